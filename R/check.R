@@ -1,0 +1,55 @@
+# Checks of single arguments. Each gives the value back, or stops with what was expected.
+
+is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)
+
+check_number <- function(value, min, max, name = deparse(substitute(value))) {
+  if (!is_number(value) || value < min || value > max) {
+    abort("{.arg {name}} must be a number from {min} to {max}, but it is {describe(value)}.")
+  }
+  as.double(value)
+}
+
+check_count <- function(value, min = 1, max = 1e12, name = deparse(substitute(value))) {
+  if (!is_number(value) || value != round(value) || value < min || value > max) {
+    abort(paste(
+      "{.arg {name}} must be a whole number from {format_count(min)} to {format_count(max)},",
+      "but it is {describe(value)}."
+    ))
+  }
+  as.double(value)
+}
+
+check_flag <- function(value, name = deparse(substitute(value))) {
+  if (!isTRUE(value) && !isFALSE(value)) {
+    abort("{.arg {name}} must be TRUE or FALSE, but it is {describe(value)}.")
+  }
+  isTRUE(value)
+}
+
+check_string <- function(value, name = deparse(substitute(value))) {
+  if (!is.character(value) || length(value) != 1 || is.na(value)) {
+    abort("{.arg {name}} must be one string, but it is {describe(value)}.")
+  }
+  value
+}
+
+# Like match.arg(): the whole vector of choices stands for the first.
+check_choice <- function(value, choices, name = deparse(substitute(value))) {
+  if (length(value) > 1 && setequal(value, choices)) {
+    return(value[[1]])
+  }
+  found <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
+  if (is.na(found)) {
+    abort("{.arg {name}} must be one of {.val {choices}}, but it is {describe(value)}.")
+  }
+  choices[[found]]
+}
+
+check_installed <- function(package, purpose) {
+  if (!nzchar(system.file(package = package))) {
+    abort(c(
+      "{purpose} needs the {.pkg {package}} package, which is not installed.",
+      i = "Run {.code install.packages(\"{package}\")}."
+    ))
+  }
+}

@@ -1,0 +1,107 @@
+penalty_shapes <- c("t", "gaussian", "cauchy", "bump")
+proposal_shapes <- c("t", "gaussian")
+twalk_moves <- c("traverse", "walk", "blow", "hop")
+
+#' Settings of the sampler
+#'
+#' The defaults are those of the papers, and need no tuning. Change them to study the method.
+#'
+#' The penalty move shifts both of a chain's points, `x` and `y`, by \eqn{W - \mu}, where \eqn{\mu}
+#' is their midpoint. \eqn{W} has a density proportional to a proposal about \eqn{\mu}, with scale
+#' `kappa * abs(x - y)`, times a penalty that is 0 at \eqn{\mu} and rises to 1. With
+#' \eqn{q = \sum_j (W_j - \mu_j)^2 / (x_j - y_j)^2} in \eqn{d} dimensions, the penalties are:
+#'
+#' | `penalty` | Formula |
+#' |---|---|
+#' | `"t"` | \eqn{1 - (1 + q / \nu)^{-(\nu + d) / 2}}, where \eqn{\nu} is `penalty_df` |
+#' | `"gaussian"` | \eqn{1 - \exp(-q / 2)} |
+#' | `"cauchy"` | \eqn{1 - 1 / (1 + q)} |
+#' | `"bump"` | \eqn{1 - \exp(1 - 1 / (1 - q))} for \eqn{q < 1}, and 1 beyond |
+#'
+#' With a gradient, the penalty is instead a tilt that favours the downhill side of \eqn{\mu}.
+#'
+#' @param penalty (string) The shape of the penalty.
+#' @param penalty_df (number) The degrees of freedom of the `"t"` penalty.
+#' @param proposal (string) The shape of the proposal: multivariate `"t"` or `"gaussian"`.
+#' @param proposal_df (number) The degrees of freedom of the `"t"` proposal.
+#' @param kappa (number) The proposal's scale, in units of the distance between the two points.
+#' @param penalty_share (number) The share of steps that are penalty moves, under
+#'   `method = "penalised"`. The adaptive method sets its own shares, and makes no penalty moves if
+#'   this is 0.
+#' @param ... (named values) Further settings:
+#'   * `move_shares = c(traverse = 0.4918, walk = 0.4918, blow = 0.0082, hop = 0.0082)`: the
+#'     relative shares of the t-walk's moves. A move that is not named gets none.
+#'   * `coordinates = 4`: how many coordinates a t-walk move changes, on average.
+#'   * `traverse_scale = 6`, `walk_scale = 1.5`: the constants \eqn{a_t} and \eqn{a_w} of those moves.
+#'   * `search_share = 0.45`: the share of warm-up that the adaptive method spends looking for
+#'     modes, at most 0.6. It spends half as much again while new modes keep turning up.
+#'   * `max_modes = 500`: the most modes that it maps. Past that it keeps the heaviest, and warns.
+#'   * `max_gb = 4`: the most memory, in gigabytes, that the kept draws may take.
+#'
+#' @return A list of class `ptwalk_control`, for the `control` argument of [ptwalk()].
+#' @seealso [penalty_proposals()], to see what a setting does.
+#' @examples
+#' control <- ptwalk_control(penalty = "bump", kappa = 4)
+#' ptwalk(function(x) -sum(x^2) / 2, c(a = 0, b = 0), method = "penalised", control = control)
+#' @export
+ptwalk_control <- function(penalty = c("t", "gaussian", "cauchy", "bump"), penalty_df = 2,
+                           proposal = c("t", "gaussian"), proposal_df = 1, kappa = 3,
+                           penalty_share = 0.1, ...) {
+  control <- list(
+    penalty = check_choice(penalty, penalty_shapes),
+    penalty_df = check_number(penalty_df, 0.1, 1e6),
+    proposal = check_choice(proposal, proposal_shapes),
+    proposal_df = check_number(proposal_df, 0.1, 1e6),
+    kappa = check_number(kappa, 0.1, 1e6),
+    penalty_share = check_number(penalty_share, 0, 1)
+  )
+  structure(c(control, further_settings(list(...))), class = "ptwalk_control")
+}
+
+further_settings <- function(given) {
+  settings <- list(
+    move_shares = c(traverse = 0.4918, walk = 0.4918, blow = 0.0082, hop = 0.0082),
+    coordinates = 4, traverse_scale = 6, walk_scale = 1.5,
+    search_share = 0.45, max_modes = 500, max_gb = 4
+  )
+  unknown <- setdiff(names(given) %||% character(length(given)), names(settings))
+  if (length(unknown) > 0) {
+    abort(c(
+      "There is no setting named {.val {unknown[1]}}.",
+      i = "The further settings are {.arg {names(settings)}}."
+    ))
+  }
+  settings[names(given)] <- given
+  ranges <- list(
+    coordinates = c(0.1, 1e6), traverse_scale = c(1.01, 1e3), walk_scale = c(0.01, 1e3),
+    search_share = c(0, 0.6), max_gb = c(0, Inf)
+  )
+  for (name in names(ranges)) {
+    settings[[name]] <- check_number(settings[[name]], ranges[[name]][1], ranges[[name]][2], name)
+  }
+  settings$max_modes <- check_count(settings$max_modes, 1, 5000, "max_modes")
+  settings$move_shares <- check_move_shares(settings$move_shares)
+  settings
+}
+
+check_move_shares <- function(shares) {
+  if (length(shares) == 4 && is.null(names(shares))) names(shares) <- twalk_moves
+  named <- length(intersect(names(shares), twalk_moves)) == length(shares)
+  if (!is.numeric(shares) || !named || !all(is.finite(shares), shares >= 0) || sum(shares) == 0) {
+    abort("{.arg move_shares} must be numbers, 0 or more and not all 0, named {.val {twalk_moves}}.")
+  }
+  whole <- stats::setNames(numeric(4), twalk_moves)
+  whole[names(shares)] <- shares / sum(shares)
+  whole
+}
+
+# The core's Settings. A control may have been edited by hand, so it is checked again.
+core_settings <- function(control) {
+  if (!is.list(control)) {
+    abort("{.arg control} must come from {.fn ptwalk_control}, but it is {describe(control)}.")
+  }
+  settings <- unclass(do.call(ptwalk_control, unclass(control)))
+  settings$penalty <- match(settings$penalty, penalty_shapes) - 1L
+  settings$proposal <- match(settings$proposal, proposal_shapes) - 1L
+  settings
+}

@@ -1,0 +1,55 @@
+#' The draws of a result
+#'
+#' Draws are always equally weighted. A chain's draws are the path of its first point alone. In a run
+#' that was cut short, chains may differ in length: `as.matrix()` and `as.data.frame()` then have
+#' every kept draw, and `as.array()` is cut to the shortest chain that has any.
+#'
+#' @param x (`ptwalk_draws`) A fit or a combined sample.
+#' @param row.names,optional,... (any) Not used.
+#'
+#' @return
+#' * `as.matrix()`: draws by parameters, with the chains one after another.
+#' * `as.array()`: iterations by chains by parameters.
+#' * `as.data.frame()`: one column a parameter, then `.chain` and `.iteration`, which counts a
+#'   chain's kept draws.
+#' @examples
+#' fit <- ptwalk(function(x) -sum(x^2) / 2, c(a = 0, b = 0), seed = 1)
+#' colMeans(as.matrix(fit))
+#' dim(as.array(fit))
+#' head(as.data.frame(fit))
+#' @name ptwalk_draws
+NULL
+
+#' @rdname ptwalk_draws
+#' @export
+as.matrix.ptwalk_draws <- function(x, ...) do.call(rbind, x$draws)
+
+#' @rdname ptwalk_draws
+#' @export
+as.array.ptwalk_draws <- function(x, ...) stack_chains(x$draws)
+
+#' @rdname ptwalk_draws
+#' @export
+as.data.frame.ptwalk_draws <- function(x, row.names = NULL, # nolint: object_name_linter.
+                                       optional = FALSE, ...) {
+  sizes <- chain_sizes(x$draws)
+  data.frame(
+    as.matrix(x),
+    .chain = rep(seq_along(sizes), sizes), .iteration = sequence(sizes), check.names = FALSE
+  )
+}
+
+chain_sizes <- function(chains) vapply(chains, nrow, integer(1))
+
+# Iteration by chain by variable, from a list of matrices.
+stack_chains <- function(chains) {
+  sizes <- chain_sizes(chains)
+  used <- which(sizes > 0)
+  rows <- seq_len(if (length(used) > 0) min(sizes[used]) else 0)
+  stacked <- array(
+    0, c(length(rows), length(used), ncol(chains[[1]])),
+    dimnames = list(iteration = NULL, chain = used, variable = colnames(chains[[1]]))
+  )
+  for (i in seq_along(used)) stacked[, i, ] <- chains[[used[i]]][rows, ]
+  stacked
+}

@@ -1,0 +1,59 @@
+#' The modes of a result, and its normalising constant
+#'
+#' A mode is a part of the distribution with a deep valley of the density between it and the rest.
+#' A curved ridge is one mode. Valleys are judged after a log or logit transform of any bounded
+#' parameter.
+#'
+#' No method can prove that it has found every mode. The weights, the evidence and their standard
+#' errors are those of the modes that were found.
+#'
+#' @param x (`ptwalk_draws`) A fit or a combined sample.
+#'
+#' @return `modes()` gives a data frame with one row a mode, the heaviest first:
+#'   * `weight`: its share of the mass, and `se`, the standard error of that.
+#'   * `centre`: a matrix column with the mean of its draws.
+#'
+#'   `log_evidence()` gives `c(estimate =, se =)`: the log of the integral of `exp(target)`. It is a
+#'   log marginal likelihood only if the target keeps every constant of its prior and likelihood.
+#' @export
+modes <- function(x) UseMethod("modes")
+
+#' @rdname modes
+#' @export
+log_evidence <- function(x) UseMethod("log_evidence")
+
+#' @export
+modes.default <- function(x) abort_not_result(x)
+
+#' @export
+log_evidence.default <- function(x) abort_not_result(x)
+
+abort_not_result <- function(x) {
+  abort("{.arg x} must come from {.fn ptwalk} or {.fn combine_modes}, but it is {describe(x)}.")
+}
+
+# For each chain of `x$draws`, the row of modes(x) that each draw belongs to.
+mode_labels <- function(x) UseMethod("mode_labels")
+
+# `centre` has one row a mode, and `...` are further columns.
+new_modes <- function(weight, se, centre, ...) {
+  table <- data.frame(weight = weight, se = se)
+  table$centre <- centre
+  table[names(list(...))] <- list(...)
+  table
+}
+
+# The heaviest modes, with as much of their centres as fits on a line.
+print_modes <- function(table) {
+  shown <- utils::head(table, printed_rows)
+  centres <- apply(shown$centre, 1, format_point, variables = colnames(shown$centre), at_most = 3)
+  lines <- data.frame(
+    mode = seq_len(nrow(shown)),
+    weight = sprintf("%.3g", shown$weight), se = sprintf("%.2g", shown$se)
+  )
+  lines$scouts <- shown[["scouts"]]
+  centres <- format(c("centre", centres))
+  lines[[centres[1]]] <- centres[-1]
+  print(lines, row.names = FALSE)
+  print_hidden(nrow(table), "mode", "modes()")
+}

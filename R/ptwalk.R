@@ -1,0 +1,123 @@
+#' Sample from a log density
+#'
+#' Draws from a distribution that may have several modes, given its log density and a rough start.
+#' It needs no gradient and no tuning, and it warns when the result should not be trusted.
+#'
+#' @section Starts:
+#' A chain is a pair of points, and its draws are the path of the first. `init` may be:
+#'
+#' * A function of no arguments that returns one start. This is best, above all a draw from the
+#'   prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times, until
+#'   its density is finite.
+#' * A matrix or data frame with one row a start, or a list of starts. With two for each chain,
+#'   consecutive ones pair up. Otherwise give at most one for each chain.
+#' * One vector, or a named list of single numbers.
+#'
+#' Any further starts are made close to the given ones, at a scale probed from the target.
+#'
+#' @section When the target misbehaves:
+#' | The target | What happens |
+#' |---|---|
+#' | returns `NaN` or `NA` | The point is rejected. One warning counts them. |
+#' | fails at some points | The same, if the chain's current point still evaluates. |
+#' | fails there too | An error. |
+#' | returns `+Inf`, or not one number | An error. |
+#' | warns | One warning counts them. |
+#'
+#' Errors inherit `ptwalk_error`, and warnings `ptwalk_warning`. An error that ends a run under way
+#' has the `$point` where it happened and the `$fit` so far.
+#'
+#' @section Limits:
+#' At most 1,000 chains, and 10,000 parameters (500 for the adaptive method), each within 1e150 of
+#' zero. A kept draw takes 8 bytes for each parameter and 8 more, and up to three times that while the
+#' fit is put together. A run whose draws would take over 4 GB is refused before it starts; see
+#' `max_gb` in [ptwalk_control()].
+#'
+#' @param target (function or target object) A `function(x, ...)` that gives the log density at `x`,
+#'   up to a constant, and `-Inf` outside the support. Or a target object, such as one from
+#'   [cpp_target()], which may bring its own names, bounds and `init`.
+#' @param init (function, matrix, list or numeric vector) Where to start: see the section on starts.
+#'   Its names name the parameters, and `x` then carries them on every call.
+#' @param ... (any) Data for `target` and `gradient`. To pass data named `t` or `i`, write `target =`
+#'   and `init =` in full.
+#' @param lower,upper (numeric vectors) Bounds: one value for all, one for each parameter, or named
+#'   values for some. The target is never called outside them.
+#' @param gradient (function or `NULL`) A `function(x, ...)` that gives the gradient of the log
+#'   density. It is called only within the support.
+#' @param method (string) `"twalk"` has the four moves of Christen and Fox (2010). `"penalised"` adds
+#'   the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.
+#' @param chains (whole number) How many chains.
+#' @param warmup,iter (whole numbers) The steps of each chain that are discarded, and those that
+#'   follow. With \eqn{d} parameters each defaults to about \eqn{10000 + 2000 d + 50 d^2}, and at most
+#'   a million. A run calls the target at most about `1.25 * chains * (warmup + iter)` times.
+#' @param thin (whole number) Keep every `thin`-th step. The default is the smallest that keeps at
+#'   most 10,000 draws a chain.
+#' @param seed (whole number or `NULL`) The seed of the run, `init()` included. By default it is drawn
+#'   from R's generator, so [set.seed()] works. R's generator is otherwise left as it was.
+#' @param control (list) Settings, from [ptwalk_control()].
+#'
+#' @return A fit, of class `ptwalk_fit`. Read it with [summary()][summary.ptwalk_fit] and
+#'   [as.matrix()][ptwalk_draws]. It is plain data, and these elements are for users:
+#'   * `moves`: a data frame with one row a move, and how often it was `proposed` and `accepted` after
+#'     warm-up.
+#'   * `evaluations`: how many times the target was called.
+#'   * `log_density`: a list with, for each chain, the log density at each kept draw.
+#'   * `method`, `warmup`, `iter`, `thin`, `seed` and `format_version`.
+#' @references
+#' Christen, J. A. and Fox, C. (2010). A general purpose sampling algorithm for continuous
+#' distributions (the t-walk). *Bayesian Analysis*, 5(2), 263-281. \doi{10.1214/10-BA603}
+#'
+#' Medina-Aguayo, F. J. and Christen, J. A. (2020). Penalised t-walk MCMC.
+#' \doi{10.48550/arXiv.2012.02293}
+#' @examples
+#' log_posterior <- function(x, y) sum(dnorm(y, x[["mu"]], x[["sigma"]], log = TRUE))
+#' fit <- ptwalk(log_posterior, c(mu = 0, sigma = 1), y = sleep$extra, lower = c(sigma = 0), seed = 1)
+#' fit
+#' @export
+ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL,
+                   method = c("penalised", "twalk"),
+                   chains = 4, warmup = NULL, iter = NULL, thin = NULL, seed = NULL,
+                   control = ptwalk_control()) {
+  if (missing(target)) target <- NULL
+  if (missing(init)) init <- NULL
+  check_data_names(sys.call(), parent.frame(), ptwalk, target)
+  target <- as_target(target, gradient, list(...))
+  request <- list(
+    init = init, lower = lower, upper = upper, method = check_choice(method, method_names[1:2]),
+    chains = chains, warmup = warmup, iter = iter, thin = thin, control = control
+  )
+  seed <- resolve_seed(seed)
+
+  with_generator(seed = seed, {
+    fit <- start_fit(target, request, seed)
+    judge_fit(run_fit(fit, open_target(target, fit$point_names)))
+  })
+}
+
+# A fit that has its starts and has not yet made a step.
+start_fit <- function(target, request, seed) {
+  settings <- core_settings(request$control)
+  init <- read_init(request$init, target)
+  variables <- name_variables(init$names, nrow(init$points))
+  plan <- plan_run(
+    request$method, length(variables), request$chains, request$warmup, request$iter, request$thin,
+    settings$max_gb
+  )
+  bounds <- resolve_bounds(request$lower, request$upper, variables, target)
+
+  handle <- open_target(target, init$names)
+  prober <- new_prober(handle, bounds, variables)
+  starts <- make_starts(init, plan$chains, prober)
+  if (target$has_gradient) check_gradient(handle, starts$chains[[1]]$first$x, variables)
+
+  state <- core_begin(list(
+    method = match(request$method, method_names) - 1L, settings = settings, bounds = bounds,
+    warmup = plan$warmup, iter = plan$iter, thin = plan$thin,
+    tally = prober$tally, chains = starts$chains
+  ), seed)
+  fit <- new_fit(state, target, variables, init$names, seed, request$control, prober$warned)
+  fit$start_size <- Reduce(pmax, lapply(starts$chains, function(chain) {
+    abs(chain$first$x) + abs(chain$second$x)
+  }), starts$scale)
+  fit
+}

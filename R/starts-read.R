@@ -1,0 +1,80 @@
+# Reads the forms of `init` into one: list(points, draw, names). `points` has one column a start,
+# and `draw` gives a further start if `init` is a function.
+
+read_init <- function(init, target) {
+  init <- init %||% target$init
+  if (is.null(init)) {
+    abort(c(
+      "{.arg init} is missing, and the target brings none.",
+      i = "Give a function that draws a start, such as a draw from the prior, or one rough start."
+    ))
+  }
+  starts <- if (is.function(init)) list(call_init(init)) else split_starts(init)
+  first <- check_start(starts[[1]])
+  names <- target$variables %||% names(first)
+  dimension <- length(target$variables %||% first)
+  conform <- function(start) conform_start(check_start(start), names, dimension)
+  list(
+    points = matrix(vapply(starts, conform, numeric(dimension)), nrow = dimension),
+    draw = if (is.function(init)) function() conform(call_init(init)),
+    names = names
+  )
+}
+
+call_init <- function(init) {
+  withCallingHandlers(init(), error = function(error) {
+    abort(c(
+      "{.arg init} failed.",
+      x = "{conditionMessage(error)}",
+      i = "It must be a function of no arguments that returns one start."
+    ))
+  })
+}
+
+split_starts <- function(init) {
+  if (is.data.frame(init)) init <- as.matrix(init)
+  starts <- if (is.matrix(init)) {
+    lapply(seq_len(nrow(init)), function(row) stats::setNames(init[row, ], colnames(init)))
+  } else if (is.list(init) && !is_list_of_parameters(init)) {
+    init
+  } else {
+    list(init)
+  }
+  if (length(starts) == 0) abort("{.arg init} holds no starts.")
+  starts
+}
+
+# list(mu = 0, sigma = 1) is one start, as it is in other samplers.
+is_list_of_parameters <- function(x) is.list(x) && !is.null(names(x)) && all(lengths(x) == 1) &&
+  !any(vapply(x, function(value) !is.null(names(value)), logical(1)))
+
+check_start <- function(start) {
+  if (is.list(start) && !is.null(names(start))) start <- unlist(start)
+  if (!is.numeric(start) || length(start) == 0) {
+    abort(c(
+      "A start must be a vector of numbers, but {.arg init} gave {describe(start)}.",
+      i = "{.arg init} is a function that returns one, or a matrix or list of them, or one alone."
+    ))
+  }
+  unfit <- which(!is.finite(start) | abs(start) > 1e150)[1]
+  if (!is.na(unfit)) {
+    abort("A start must be finite and below 1e150, but its element {unfit} is {start[unfit]}.")
+  }
+  start
+}
+
+conform_start <- function(start, names, dimension) {
+  if (length(start) != dimension) {
+    abort("{.arg init} gave a start of length {length(start)}, for {dimension} parameter{?s}.")
+  }
+  if (is.null(names(start)) || identical(names(start), names)) {
+    return(as.double(start))
+  }
+  if (!setequal(names(start), names) || anyDuplicated(names)) {
+    abort(c(
+      "{.arg init} gave a start named {.field {names(start)}}.",
+      i = "The parameters are {.field {names %||% 'unnamed'}}. Name every start alike."
+    ))
+  }
+  as.double(start[names])
+}

@@ -1,0 +1,39 @@
+# The scale of each parameter, probed from the target about one point.
+
+# One value a parameter, and 0 for those not in `which`.
+probe_scales <- function(point, which, prober) {
+  scale <- numeric(length(point$x))
+  scale[which] <- vapply(which, probe_scale, numeric(1), point = point, prober = prober)
+  scale
+}
+
+# The step along coordinate j over which the log density bends by about 1: a Gaussian's standard
+# deviation, however far from its mode the point is. Beside an edge of the support only one side
+# can be seen, and the change there stands in for the bend.
+probe_scale <- function(j, point, prober) {
+  bend <- function(step) {
+    sides <- vapply(c(-step, step), function(by) {
+      prober$at(replace(point$x, j, point$x[j] + by)) - point$log_density
+    }, numeric(1))
+    if (all(sides == -Inf)) Inf else abs(sum(sides[sides > -Inf]))
+  }
+  guess <- if (point$x[j] == 0) 0.1 else abs(point$x[j]) / 10
+  step <- guess
+  too_short <- 0
+  too_long <- Inf
+  for (attempt in 1:16) {
+    amount <- bend(step)
+    if (amount > 0.25 && amount < 4) {
+      return(step)
+    }
+    if (amount < 1) too_short <- step else too_long <- step
+    if (too_long < 2 * too_short) break
+    step <- if (too_short > 0 && too_long < Inf) {
+      sqrt(too_short * too_long)
+    } else {
+      step * min(max(amount^-0.5, 0.1), 10)
+    }
+  }
+  # No step was too long, so the target is flat this way and has no scale to offer.
+  if (too_long == Inf) guess else if (too_short > 0) too_short else step
+}

@@ -1,0 +1,115 @@
+# What happens to the conditions that a target raises while the core calls it.
+
+# Evaluates `code`, a call into the core that gives a list, under one set of handlers. An error in
+# an R target leaves its message in the handle and jumps; the C++ side stops that jump and goes on.
+# The result gains `warned`, the count of the target's warnings and the first of them.
+guard_target <- function(handle, code) {
+  if (!is.environment(handle)) {
+    return(code)
+  }
+  warned <- no_warnings()
+  on_warning <- function(condition) {
+    warned <<- add_warnings(warned, list(count = 1, message = conditionMessage(condition)))
+    tryInvokeRestart("muffleWarning")
+  }
+  on_error <- function(condition) {
+    handle$failure <- paste(conditionMessage(condition), collapse = "\n")
+    invokeRestart("ptwalk_reject", condition)
+  }
+  # The jump arrives here only if the error was not the target's.
+  result <- withRestarts(
+    withCallingHandlers(code, warning = on_warning, error = on_error),
+    ptwalk_reject = function(condition) {
+      handle$failure <- NULL
+      stop(condition)
+    }
+  )
+  if (!is.null(result$fault)) result$fault$returned <- handle$returned
+  result$warned <- warned
+  result
+}
+
+no_warnings <- function() list(count = 0, message = "")
+
+add_warnings <- function(warned, more) {
+  if (is.null(more)) {
+    return(warned)
+  }
+  list(count = warned$count + more$count, message = (if (warned$count > 0) warned else more)$message)
+}
+
+# The target at each column of `points`: list(values, messages, warned). Where it throws, the value
+# is -Inf and the message is kept. With `gradient`, the values are gradients, one column each.
+evaluate_target <- function(handle, points, variables, gradient = FALSE) {
+  points <- matrix(as.double(points), nrow = length(variables))
+  result <- guard_target(handle, evaluate_columns(handle, points, gradient))
+  if (!is.null(result$fault)) abort_fault(result$fault, variables)
+  if (!gradient) result$values <- result$values[1, ]
+  result
+}
+
+# Ends a run that its target broke. `fit` holds the draws so far.
+abort_fault <- function(fault, variables, fit = NULL) {
+  point <- stats::setNames(fault$point, variables)
+  returned <- fault$returned[[1]]
+  message <- switch(fault$kind,
+    thrown = c(
+      "{.arg target} failed at {format_point(point)}.",
+      x = "{fault$message}",
+      i = if (!is.null(fit)) "It now fails at a point where it worked before, so the run has ended."
+    ),
+    infinite = c(
+      "{.arg target} returned +Inf at {format_point(point)}.",
+      i = "A log density must be finite, or -Inf outside its support. Check its sign, or exclude
+           the singular point with {.arg lower} and {.arg upper}."
+    ),
+    bad_value = c(
+      "{.arg target} must return one number, but it returned {describe(returned)} at
+       {format_point(point)}.",
+      i = if (is.numeric(returned) && length(returned) > 1) {
+        "Did you forget {.fn sum} around the log likelihood?"
+      } else {
+        "Return the log density, or -Inf outside the support, from every branch."
+      }
+    ),
+    bad_gradient = c(
+      "{.arg gradient} must return {length(point)} number{?s}, but it returned
+       {describe(returned)} at {format_point(point)}.",
+      i = "Return one partial derivative of the log density for each parameter."
+    )
+  )
+  if (!is.null(fit)) message <- c(message, i = "The draws so far are in the error's {.field $fit}.")
+  abort(message, class = "ptwalk_target_error", point = point, fit = fit)
+}
+
+# One warning for each way in which the target misbehaved without ending the run. `tally` is the
+# core's Tally.
+target_doubts <- function(tally, warned, variables) {
+  undefined <- tally$undefined
+  thrown <- tally$thrown
+  c(
+    if (undefined$count > 0) {
+      list(doubt("ptwalk_nan_warning", c(
+        "The target returned NaN or NA {count_of(undefined$count, 'time')}, first at
+         {format_point(undefined$point, variables)}.",
+        i = "Those points were rejected, so any mass there was left out. If they lie outside the
+             support, return -Inf, or set {.arg lower} and {.arg upper}."
+      )))
+    },
+    if (thrown$count > 0) {
+      list(doubt("ptwalk_thrown_warning", c(
+        "The target failed {count_of(thrown$count, 'time')}, first at
+         {format_point(thrown$point, variables)}.",
+        x = "{thrown$message}",
+        i = "Those points were rejected, so any mass there was left out. If they lie outside the
+             support, return -Inf."
+      )))
+    },
+    if (warned$count > 0) {
+      list(doubt("ptwalk_target_warning", c(
+        "The target raised {count_of(warned$count, 'warning')}. The first was:",
+        x = "{warned$message}"
+      )))
+    }
+  )
+}

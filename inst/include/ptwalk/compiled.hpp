@@ -1,0 +1,86 @@
+// What the code that cpp_target() writes is built on: a user's model, wrapped as a Density.
+#pragma once
+
+#include <cstring>
+#include <stdexcept>
+#include <string>
+
+namespace ptwalk {
+
+// R builds with Eigen's checks off, and then x[2] of a 2-vector is a silent wrong answer.
+inline void eigen_check_failed(const char* check) {
+  // This one is made in a destructor, where a throw would end the process.
+  if (std::strstr(check, "Too few coefficients") != nullptr) return;
+  throw std::logic_error(
+      std::string("an index is out of range, or sizes do not match (Eigen checked ") + check + ")");
+}
+
+}  // namespace ptwalk
+
+#define eigen_assert(check) ((check) ? static_cast<void>(0) : ptwalk::eigen_check_failed(#check))
+#define EIGEN_DONT_PARALLELIZE
+
+#include <Eigen/Dense>
+#include <cmath>
+#include <limits>
+#include <memory>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "density.hpp"
+
+namespace ptwalk {
+
+template <class T>
+T unpack(const DataView& view) {
+  if constexpr (std::is_same_v<T, double>) {
+    return *view.values;
+  } else {
+    return Eigen::Map<const Eigen::MatrixXd>(view.values, view.rows, view.columns);
+  }
+}
+
+// Clones share the model and its data, and each has its own copy of the point.
+template <class Model, bool with_gradient>
+class ModelDensity final : public Density {
+ public:
+  explicit ModelDensity(Model model) : model_(std::make_shared<const Model>(std::move(model))) {}
+
+  double log_density(const double* x, int dimension) override {
+    return (*model_)(take(x, dimension));
+  }
+
+  bool has_gradient() const override { return with_gradient; }
+
+  void gradient([[maybe_unused]] const double* x, [[maybe_unused]] int dimension,
+                [[maybe_unused]] double* out) override {
+    if constexpr (with_gradient) {
+      const Eigen::VectorXd value = model_->ptwalk_gradient(take(x, dimension));
+      if (value.size() != dimension) {
+        throw std::length_error("the gradient has length " + std::to_string(value.size()) +
+                                ", not " + std::to_string(dimension));
+      }
+      Eigen::VectorXd::Map(out, dimension) = value;
+    }
+  }
+
+  std::unique_ptr<Density> clone() const override { return std::make_unique<ModelDensity>(*this); }
+
+ private:
+  const Eigen::VectorXd& take(const double* x, int dimension) {
+    point_ = Eigen::VectorXd::Map(x, dimension);
+    return point_;
+  }
+
+  std::shared_ptr<const Model> model_;
+  Eigen::VectorXd point_;
+};
+
+// The caller owns the result.
+template <bool with_gradient, class Model>
+Density* make_density(Model model) {
+  return new ModelDensity<Model, with_gradient>(std::move(model));
+}
+
+}  // namespace ptwalk

@@ -1,0 +1,40 @@
+// The end of a slice. Reading the clock costs as much as a step on a cheap target, so it is read
+// less often while steps are quick, and at every step once they are slow.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+
+namespace ptwalk {
+
+class Deadline {
+ public:
+  explicit Deadline(double seconds) : seconds_(seconds) {}
+
+  double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+  // Call it after each piece of work.
+  bool passed() {
+    if (--countdown_ > 0) return false;
+    const double now = elapsed();
+    stride_ = now - last_reading_ < quick ? std::min(2 * stride_, longest_stride) : 1;
+    last_reading_ = now;
+    countdown_ = stride_;
+    return now >= seconds_;
+  }
+
+  void extend(double seconds) { seconds_ += seconds; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr double quick = 2e-5;
+  static constexpr int longest_stride = 128;
+
+  Clock::time_point start_ = Clock::now();
+  double seconds_;
+  double last_reading_ = 0;
+  int stride_ = 1;
+  int countdown_ = 1;
+};
+
+}  // namespace ptwalk

@@ -1,0 +1,30 @@
+// A log density behind a pointer: how the installed core calls a target that was compiled apart
+// from it. Only plain arrays cross, so the two sides need not share Eigen's version or flags.
+#pragma once
+
+#include <memory>
+
+namespace ptwalk {
+
+class Density {
+ public:
+  virtual ~Density() = default;
+
+  // The log density up to a constant, or minus infinity outside the support. May throw.
+  virtual double log_density(const double* x, int dimension) = 0;
+
+  virtual bool has_gradient() const { return false; }
+  virtual void gradient(const double* /*x*/, int /*dimension*/, double* /*out*/) {}
+
+  // A copy that another thread may call while this one is in use.
+  virtual std::unique_ptr<Density> clone() const = 0;
+};
+
+// One element of a compiled target's data, in column-major order.
+struct DataView {
+  const double* values;
+  int rows;
+  int columns;
+};
+
+}  // namespace ptwalk

@@ -1,0 +1,97 @@
+// The vocabulary of the core: vectors, counts, and sums taken in logs.
+//
+// A struct that is part of a run's state lists its members in `fields(visit)`, as calls of
+// `visit("name", member)`. That is all a host needs to save it and read it back. The names are
+// the saved format: a name that has been released keeps its meaning.
+#pragma once
+
+#ifndef EIGEN_DONT_PARALLELIZE
+#define EIGEN_DONT_PARALLELIZE
+#endif
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace ptwalk {
+
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::MatrixXd;
+using Index = Eigen::Index;
+using Count = std::int64_t;
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double pi = 3.14159265358979323846;
+
+template <class Container>
+int size_of(const Container& container) {
+  return static_cast<int>(container.size());
+}
+
+constexpr double square(double x) { return x * x; }
+
+// log(exp(a) + exp(b))
+inline double log_add(double a, double b) {
+  const double top = std::max(a, b);
+  return top == -infinity ? top : top + std::log1p(std::exp(std::min(a, b) - top));
+}
+
+inline double log_sum_exp(const Eigen::Ref<const Vector>& terms) {
+  const double top = terms.size() == 0 ? -infinity : terms.maxCoeff();
+  if (!std::isfinite(top)) return top;
+  double sum = 0;
+  for (Index i = 0; i < terms.size(); ++i) sum += std::exp(terms[i] - top);
+  return top + std::log(sum);
+}
+
+// log Gamma(x) for x > 0, by Stirling's series. std::lgamma writes to a global, so threads may
+// not call it.
+inline double log_gamma(double x) {
+  double product = 1;
+  while (x < 12) product *= x++;
+  const double r = 1 / (x * x);
+  const double series = (1.0 / 12 - r * (1.0 / 360 - r * (1.0 / 1260 - r / 1680))) / x;
+  return (x - 0.5) * std::log(x) - x + 0.5 * std::log(2 * pi) + series - std::log(product);
+}
+
+// A place, with the log density there.
+struct Point {
+  Vector x;
+  double log_density = -infinity;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("x", x);
+    visit("log_density", log_density);
+  }
+};
+
+// A growing sequence of points, stored one after another.
+struct Draws {
+  std::vector<double> values;
+  std::vector<double> log_density;
+
+  Index size() const { return static_cast<Index>(log_density.size()); }
+
+  void add(const Vector& x, double log_density_at_x) {
+    values.insert(values.end(), x.data(), x.data() + x.size());
+    log_density.push_back(log_density_at_x);
+  }
+
+  // One column a draw.
+  Eigen::Map<const Matrix> matrix() const {
+    return {values.data(), size() == 0 ? 0 : static_cast<Index>(values.size()) / size(), size()};
+  }
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("values", values);
+    visit("log_density", log_density);
+  }
+};
+
+}  // namespace ptwalk

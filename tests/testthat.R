@@ -1,0 +1,4 @@
+library(testthat)
+library(ptwalk)
+
+test_check("ptwalk")

@@ -1,0 +1,50 @@
+# Installs the packages named in some fields of DESCRIPTION that are missing or too old:
+#   Rscript tools/dependencies.R Imports LinkingTo
+# Root on Debian or Ubuntu gets the built r-cran-* packages. The rest come from CRAN, into the first
+# library on the path, which the Makefile sets to .build/library.
+
+wanted <- function(fields) {
+  entries <- unlist(strsplit(stats::na.omit(read.dcf("DESCRIPTION", fields)[1, ]), ","))
+  entries <- trimws(entries)
+  least <- ifelse(grepl(">=", entries), gsub(".*>=|[ )]", "", entries), "0.0")
+  stats::setNames(least, sub("[ (].*", "", entries))
+}
+
+lacking <- function(packages) {
+  present <- vapply(names(packages), function(name) {
+    nzchar(system.file(package = name)) && utils::packageVersion(name) >= packages[[name]]
+  }, logical(1))
+  packages[!present]
+}
+
+install_built <- function(names) {
+  if (!nzchar(Sys.which("apt-get")) || Sys.info()[["effective_user"]] != "root") {
+    return(invisible())
+  }
+  system2("apt-get", c("update", "-qq"))
+  known <- system2("apt-cache", c("pkgnames", "r-cran-"), stdout = TRUE)
+  built <- intersect(paste0("r-cran-", tolower(names)), known)
+  if (length(built) > 0) {
+    system2("apt-get", c("install", "-y", "-qq", "--no-install-recommends", built),
+            env = "DEBIAN_FRONTEND=noninteractive", stdout = FALSE)
+  }
+}
+
+install_from_cran <- function(names) {
+  repos <- getOption("repos")
+  if (is.null(repos) || "@CRAN@" %in% repos) {
+    utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+  }
+  utils::install.packages(names, Ncpus = 2)
+}
+
+needed <- lacking(wanted(commandArgs(trailingOnly = TRUE)))
+for (install in list(install_built, install_from_cran)) {
+  if (length(needed) == 0) break
+  message("Installing ", toString(names(needed)))
+  install(names(needed))
+  needed <- lacking(needed)
+}
+if (length(needed) > 0) {
+  stop("Could not install ", toString(names(needed)), ". The output above says why.", call. = FALSE)
+}
