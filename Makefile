@@ -5,7 +5,7 @@ export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 CXX_FILES := $(filter-out src/RcppExports.cpp, \
   $(shell find src inst/include tests tools bench -name '*.cpp' -o -name '*.h' -o -name '*.hpp'))
 
-.PHONY: demo test install document format clean
+.PHONY: demo test bench install document format clean
 
 demo: install
 	Rscript tools/demo.R
@@ -14,6 +14,11 @@ demo: install
 test: install
 	Rscript tools/dependencies.R Suggests
 	NOT_CRAN=true Rscript tools/test.R $(FILTER)
+
+# `make bench NAME=speed` runs bench/speed.R, and `make bench` runs them all.
+NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
+bench: install
+	@for name in $(NAME); do echo "== bench/$$name.R"; Rscript bench/$$name.R $(ARGS) || exit 1; done
 
 # R rebuilds an object when its .cpp file changes, but not when a header does.
 install:

@@ -38,13 +38,18 @@ install_from_cran <- function(names) {
   utils::install.packages(names, Ncpus = 2)
 }
 
-needed <- lacking(wanted(commandArgs(trailingOnly = TRUE)))
-for (install in list(install_built, install_from_cran)) {
-  if (length(needed) == 0) break
-  message("Installing ", toString(names(needed)))
-  install(names(needed))
-  needed <- lacking(needed)
+install_lacking <- function(packages) {
+  needed <- lacking(packages)
+  for (install in list(install_built, install_from_cran)) {
+    if (length(needed) == 0) break
+    message("Installing ", toString(names(needed)))
+    install(names(needed))
+    needed <- lacking(needed)
+  }
+  if (length(needed) > 0) {
+    stop("Could not install ", toString(names(needed)), ": see above for why.", call. = FALSE)
+  }
 }
-if (length(needed) > 0) {
-  stop("Could not install ", toString(names(needed)), ". The output above says why.", call. = FALSE)
-}
+
+# The benchmarks source this file for its functions.
+if (sys.nframe() == 0) install_lacking(wanted(commandArgs(trailingOnly = TRUE)))
