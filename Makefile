@@ -2,10 +2,11 @@
 BUILD := $(CURDIR)/.build
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 
-CXX_FILES := $(filter-out src/RcppExports.cpp, \
-  $(shell find src inst/include tests tools bench -name '*.cpp' -o -name '*.h' -o -name '*.hpp'))
+GENERATED := NAMESPACE man R/RcppExports.R src/RcppExports.cpp
+FILES = $(filter-out $(GENERATED),$(sort $(shell find $(wildcard R src inst tests tools bench vignettes) -type f)))
+JOBS = 2
 
-.PHONY: demo test bench install document format clean
+.PHONY: demo test lint check bench install document documented format clean
 
 demo: install
 	Rscript tools/demo.R
@@ -14,6 +15,16 @@ demo: install
 test: install
 	Rscript tools/dependencies.R Suggests
 	NOT_CRAN=true Rscript tools/test.R $(FILTER)
+
+# `make lint FILES="R/seed.R src/run.cpp"` takes only those, and so does `make format`.
+lint: install
+	@Rscript tools/dependencies.R Suggests Config/Needs/development
+	@$(MAKE) --no-print-directory --keep-going --output-sync -j$(JOBS) -f tools/lint.mk FILES="$(FILES)"
+
+check:
+	@mkdir -p $(BUILD)/library
+	@Rscript tools/dependencies.R Imports LinkingTo Suggests
+	Rscript tools/check.R
 
 # `make bench NAME=speed` runs bench/speed.R, and `make bench` runs them all.
 NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
@@ -37,8 +48,14 @@ document:
 	@Rscript tools/dependencies.R Imports LinkingTo Config/Needs/development
 	Rscript tools/document.R
 
+# Fails if that changes anything.
+documented:
+	@before=$$(find $(GENERATED) -type f | sort | xargs cksum) && $(MAKE) -s document && \
+	  [ "$$before" = "$$(find $(GENERATED) -type f | sort | xargs cksum)" ] || \
+	  { echo "The generated files were out of date: commit what make document wrote."; exit 1; }
+
 format:
-	clang-format -i $(CXX_FILES)
+	clang-format -i $(filter %.cpp %.h %.hpp,$(FILES))
 
 clean:
 	rm -rf $(BUILD) src/*.o src/*.so

@@ -37,7 +37,7 @@ user_call <- function() {
   }
 }
 
-# "mu = 1.2, sigma = 0.4"
+# A point in words, as in "mu = 1.2, sigma = 0.4".
 format_point <- function(point, variables = names(point), at_most = 8) {
   shown <- seq_len(min(length(point), at_most))
   parts <- paste(variables[shown], "=", vapply(point[shown], format, character(1), digits = 4))

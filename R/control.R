@@ -32,7 +32,8 @@ twalk_moves <- c("traverse", "walk", "blow", "hop")
 #'   * `move_shares = c(traverse = 0.4918, walk = 0.4918, blow = 0.0082, hop = 0.0082)`: the
 #'     relative shares of the t-walk's moves. A move that is not named gets none.
 #'   * `coordinates = 4`: how many coordinates a t-walk move changes, on average.
-#'   * `traverse_scale = 6`, `walk_scale = 1.5`: the constants \eqn{a_t} and \eqn{a_w} of those moves.
+#'   * `traverse_scale = 6`, `walk_scale = 1.5`: the constants \eqn{a_t} and \eqn{a_w} of those
+#'     moves.
 #'   * `search_share = 0.45`: the share of warm-up that the adaptive method spends looking for
 #'     modes, at most 0.6. It spends half as much again while new modes keep turning up.
 #'   * `max_modes = 500`: the most modes that it maps. Past that it keeps the heaviest, and warns.
@@ -88,7 +89,10 @@ check_move_shares <- function(shares) {
   if (length(shares) == 4 && is.null(names(shares))) names(shares) <- twalk_moves
   named <- length(intersect(names(shares), twalk_moves)) == length(shares)
   if (!is.numeric(shares) || !named || !all(is.finite(shares), shares >= 0) || sum(shares) == 0) {
-    abort("{.arg move_shares} must be numbers, 0 or more and not all 0, named {.val {twalk_moves}}.")
+    abort(c(
+      "{.arg move_shares} must be numbers, none negative and not all 0.",
+      i = "Give all four, or name some of {.val {twalk_moves}}."
+    ))
   }
   whole <- stats::setNames(numeric(4), twalk_moves)
   whole[names(shares)] <- shares / sum(shares)

@@ -1,8 +1,8 @@
 #' The draws of a result
 #'
-#' Draws are always equally weighted. A chain's draws are the path of its first point alone. In a run
-#' that was cut short, chains may differ in length: `as.matrix()` and `as.data.frame()` then have
-#' every kept draw, and `as.array()` is cut to the shortest chain that has any.
+#' Draws are always equally weighted. A chain's draws are the path of its first point alone. In a
+#' run that was cut short, chains may differ in length: `as.matrix()` and `as.data.frame()` then
+#' have every kept draw, and `as.array()` is cut to the shortest chain that has any.
 #'
 #' @param x (`ptwalk_draws`) A fit or a combined sample.
 #' @param row.names,optional,... (any) Not used.

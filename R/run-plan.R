@@ -4,7 +4,7 @@ method_names <- c("twalk", "penalised", "adaptive")
 max_dimension <- c(twalk = 10000, penalised = 10000, adaptive = 500)
 max_chains <- 1000
 
-# A t-walk's autocorrelation time grows with the dimension, and a chart has d^2 / 2 numbers to learn.
+# A t-walk's autocorrelation time grows with the dimension, and a chart has d^2 / 2 numbers.
 default_length <- function(dimension) {
   signif(min(10000 + 2000 * dimension + 50 * dimension^2, 1e6), 2)
 }

@@ -45,8 +45,10 @@ split_starts <- function(init) {
 }
 
 # list(mu = 0, sigma = 1) is one start, as it is in other samplers.
-is_list_of_parameters <- function(x) is.list(x) && !is.null(names(x)) && all(lengths(x) == 1) &&
-  !any(vapply(x, function(value) !is.null(names(value)), logical(1)))
+is_list_of_parameters <- function(x) {
+  bare_number <- function(value) length(value) == 1 && is.null(names(value))
+  !is.null(names(x)) && all(vapply(x, bare_number, logical(1)))
+}
 
 check_start <- function(start) {
   if (is.list(start) && !is.null(names(start))) start <- unlist(start)

@@ -8,32 +8,39 @@ probe_scales <- function(point, which, prober) {
 }
 
 # The step along coordinate j over which the log density bends by about 1: a Gaussian's standard
-# deviation, however far from its mode the point is. Beside an edge of the support only one side
-# can be seen, and the change there stands in for the bend.
+# deviation, however far from its mode the point is.
 probe_scale <- function(j, point, prober) {
-  bend <- function(step) {
-    sides <- vapply(c(-step, step), function(by) {
-      prober$at(replace(point$x, j, point$x[j] + by)) - point$log_density
-    }, numeric(1))
-    if (all(sides == -Inf)) Inf else abs(sum(sides[sides > -Inf]))
-  }
   guess <- if (point$x[j] == 0) 0.1 else abs(point$x[j]) / 10
   step <- guess
   too_short <- 0
   too_long <- Inf
   for (attempt in 1:16) {
-    amount <- bend(step)
+    amount <- bend_along(point, j, step, prober)
     if (amount > 0.25 && amount < 4) {
       return(step)
     }
     if (amount < 1) too_short <- step else too_long <- step
     if (too_long < 2 * too_short) break
-    step <- if (too_short > 0 && too_long < Inf) {
-      sqrt(too_short * too_long)
-    } else {
-      step * min(max(amount^-0.5, 0.1), 10)
-    }
+    step <- next_step(step, amount, too_short, too_long)
   }
   # No step was too long, so the target is flat this way and has no scale to offer.
   if (too_long == Inf) guess else if (too_short > 0) too_short else step
+}
+
+# Bisects once the step is bracketed, and until then takes the log density for a parabola.
+next_step <- function(step, amount, too_short, too_long) {
+  if (too_short > 0 && too_long < Inf) {
+    sqrt(too_short * too_long)
+  } else {
+    step * min(max(amount^-0.5, 0.1), 10)
+  }
+}
+
+# The second difference of the log density. Beside an edge of the support only one side can be seen,
+# and the change there stands in for it.
+bend_along <- function(point, j, step, prober) {
+  sides <- vapply(c(-step, step), function(by) {
+    prober$at(replace(point$x, j, point$x[j] + by)) - point$log_density
+  }, numeric(1))
+  if (all(sides == -Inf)) Inf else abs(sum(sides[sides > -Inf]))
 }

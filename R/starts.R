@@ -33,7 +33,11 @@ new_prober <- function(handle, bounds, variables) {
 
 # A list of chains, each list(first, second), and `scale`, a rough scale for each parameter.
 make_starts <- function(init, chains, prober) {
-  if (is.null(init$draw)) given_starts(init$points, chains, prober) else drawn_starts(init, chains, prober)
+  if (is.null(init$draw)) {
+    given_starts(init$points, chains, prober)
+  } else {
+    drawn_starts(init, chains, prober)
+  }
 }
 
 drawn_starts <- function(init, chains, prober) {
@@ -112,7 +116,8 @@ move_apart <- function(point, other, scale, prober) {
 
 jitter_point <- function(point, which, scale, sizes, prober) {
   for (size in sizes) {
-    step <- replace(numeric(length(scale)), which, size * scale[which] * stats::rnorm(length(which)))
+    step <- numeric(length(scale))
+    step[which] <- size * scale[which] * stats::rnorm(length(which))
     x <- point$x + ifelse(within_bounds(point$x + step, prober$bounds), step, -step)
     log_density <- if (all(x[which] != point$x[which])) prober$at(x) else -Inf
     if (log_density > -Inf) {
@@ -137,7 +142,7 @@ refuse_start <- function(x, chain, prober, drawn = FALSE) {
       } else {
         "{failure$messages}"
       },
-      i = if (drawn) "That was the last of {start_attempts} draws from {.arg init}, and all failed.",
+      i = if (drawn) "All {format_count(start_attempts)} draws from {.arg init} failed.",
       i = "Check the target, and give {.arg init} starts where its log density is finite."
     ),
     class = "ptwalk_start_error", point = point

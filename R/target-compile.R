@@ -6,13 +6,15 @@ compiled <- new.env(parent = emptyenv())
 compiled_factory <- function(source) {
   text <- paste(source, collapse = "\n")
   if (!text %in% compiled$sources) {
-    compiled$factories <- c(compiled$factories, list(compile_source(source)))
+    factory <- getNativeSymbolInfo("ptwalk_make_density", compile_library(source))$address
+    compiled$factories <- c(compiled$factories, list(factory))
     compiled$sources <- c(compiled$sources, text)
   }
   compiled$factories[[match(text, compiled$sources)]]
 }
 
-compile_source <- function(source) {
+# Builds `source` against the headers of ptwalk and Eigen, and loads it.
+compile_library <- function(source) {
   check_installed("RcppEigen", "A target written in C++")
   folder <- tempfile("ptwalk", tmpdir = tempdir(check = TRUE))
   dir.create(folder)
@@ -36,11 +38,10 @@ compile_source <- function(source) {
   ))
   if (!file.exists(library_file)) abort_compilation(output)
 
-  loaded <- tryCatch(
+  tryCatch(
     dyn.load(file.path(folder, library_file)),
     error = function(error) abort_compilation(conditionMessage(error))
   )
-  getNativeSymbolInfo("ptwalk_make_density", loaded)$address
 }
 
 abort_compilation <- function(output) {

@@ -10,12 +10,12 @@
 #'
 #' `<Eigen/Dense>`, `<cmath>`, `<limits>`, `<stdexcept>` and `<vector>` are included. Return
 #' `-INFINITY` outside the support. An exception is treated like an error in an R target, and an
-#' index out of range or a mismatch of sizes in Eigen throws one. The code may run on several threads
-#' at once, so it must not call R or Rcpp, or write to global variables.
+#' index out of range or a mismatch of sizes in Eigen throws one. The code may run on several
+#' threads at once, so it must not call R or Rcpp, or write to global variables.
 #'
 #' The data are passed as values, so the same code with new data is not compiled again. The object
-#' holds its source and no pointer: it is rebuilt when needed, after [readRDS()] or on a worker. That
-#' takes a C++17 compiler and the RcppEigen package.
+#' holds its source and no pointer: it is rebuilt when needed, after [readRDS()] or on a worker.
+#' That takes a C++17 compiler and the RcppEigen package.
 #'
 #' @param body (character vector) The body of a C++ function that returns a `double`.
 #' @param data (named list) Numeric vectors and matrices, with no missing values. Their names must
@@ -119,7 +119,8 @@ cpp_source <- function(target) {
     "#line 1 \"data\"", members,
     "double operator()(const Eigen::VectorXd& x) const {", section("body"), "}",
     if (target$has_gradient) {
-      c("Eigen::VectorXd ptwalk_gradient(const Eigen::VectorXd& x) const {", section("gradient"), "}")
+      c("Eigen::VectorXd ptwalk_gradient(const Eigen::VectorXd& x) const {",
+        section("gradient"), "}")
     },
     "}; }",
     "extern \"C\" ptwalk::Density* ptwalk_make_density(const ptwalk::DataView* views) {",

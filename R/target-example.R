@@ -7,8 +7,8 @@
 #'   (20, -20), of equal weight. Every start is in the first.
 #' * `"two_modes_uneven"` (Example 5): the same, with weights 0.1 and 0.9.
 #' * `"nine_modes"` (Example 3): nine Gaussians of equal weight in three dimensions, at the corners
-#'   of a cube and at (30, 30, 30). The paper gives only the range of the corners' variances, 0.25 to
-#'   10; here they are evenly spaced.
+#'   of a cube and at (30, 30, 30). The paper gives only the range of the corners' variances, 0.25
+#'   to 10; here they are evenly spaced.
 #' * `"bananas"` (Example 4): three modes of equal weight in ten dimensions, two of them curved. The
 #'   map printed in the paper is not one-to-one, so this bends the second coordinate instead:
 #'   \eqn{x_2 + b x_1^2 - 100 b}.

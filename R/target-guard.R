@@ -35,7 +35,8 @@ add_warnings <- function(warned, more) {
   if (is.null(more)) {
     return(warned)
   }
-  list(count = warned$count + more$count, message = (if (warned$count > 0) warned else more)$message)
+  first <- if (warned$count > 0) warned else more
+  list(count = warned$count + more$count, message = first$message)
 }
 
 # The target at each column of `points`: list(values, messages, warned). Where it throws, the value

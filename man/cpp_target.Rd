@@ -33,12 +33,12 @@ vector when its length is 1. Integers and logicals become doubles.
 
 \verb{<Eigen/Dense>}, \verb{<cmath>}, \verb{<limits>}, \verb{<stdexcept>} and \verb{<vector>} are included. Return
 \code{-INFINITY} outside the support. An exception is treated like an error in an R target, and an
-index out of range or a mismatch of sizes in Eigen throws one. The code may run on several threads
-at once, so it must not call R or Rcpp, or write to global variables.
+index out of range or a mismatch of sizes in Eigen throws one. The code may run on several
+threads at once, so it must not call R or Rcpp, or write to global variables.
 
 The data are passed as values, so the same code with new data is not compiled again. The object
-holds its source and no pointer: it is rebuilt when needed, after \code{\link[=readRDS]{readRDS()}} or on a worker. That
-takes a C++17 compiler and the RcppEigen package.
+holds its source and no pointer: it is rebuilt when needed, after \code{\link[=readRDS]{readRDS()}} or on a worker.
+That takes a C++17 compiler and the RcppEigen package.
 }
 \examples{
 \dontshow{if (requireNamespace("RcppEigen", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -34,7 +34,8 @@ this is 0.}
 \item \code{move_shares = c(traverse = 0.4918, walk = 0.4918, blow = 0.0082, hop = 0.0082)}: the
 relative shares of the t-walk's moves. A move that is not named gets none.
 \item \code{coordinates = 4}: how many coordinates a t-walk move changes, on average.
-\item \code{traverse_scale = 6}, \code{walk_scale = 1.5}: the constants \eqn{a_t} and \eqn{a_w} of those moves.
+\item \code{traverse_scale = 6}, \code{walk_scale = 1.5}: the constants \eqn{a_t} and \eqn{a_w} of those
+moves.
 \item \code{search_share = 0.45}: the share of warm-up that the adaptive method spends looking for
 modes, at most 0.6. It spends half as much again while new modes keep turning up.
 \item \code{max_modes = 500}: the most modes that it maps. Past that it keeps the heaviest, and warns.

@@ -27,9 +27,9 @@ chain's kept draws.
 }
 }
 \description{
-Draws are always equally weighted. A chain's draws are the path of its first point alone. In a run
-that was cut short, chains may differ in length: \code{as.matrix()} and \code{as.data.frame()} then have
-every kept draw, and \code{as.array()} is cut to the shortest chain that has any.
+Draws are always equally weighted. A chain's draws are the path of its first point alone. In a
+run that was cut short, chains may differ in length: \code{as.matrix()} and \code{as.data.frame()} then
+have every kept draw, and \code{as.array()} is cut to the shortest chain that has any.
 }
 \examples{
 fit <- ptwalk(function(x) -sum(x^2) / 2, c(a = 0, b = 0), seed = 1)

@@ -7,10 +7,11 @@ results <- as.data.frame(testthat::test_dir(
 ))
 
 seconds <- sort(tapply(results$real, results$file, sum), decreasing = TRUE)
-cat("Slowest:", toString(sprintf("%s %.0f s", names(seconds), seconds)[seq_len(min(8, length(seconds)))]), "\n")
+cat("Slowest:", toString(utils::head(sprintf("%s %.0f s", names(seconds), seconds), 8)), "\n")
 
 # A warning that no test expected is a failure.
 failed <- results$failed > 0 | results$error | results$warning > 0
 skipped <- results$skipped & !failed
-cat(sprintf("%d passed, %d failed, %d skipped\n", sum(!failed & !skipped), sum(failed), sum(skipped)))
+passed <- !failed & !skipped
+cat(sprintf("%d passed, %d failed, %d skipped\n", sum(passed), sum(failed), sum(skipped)))
 quit(status = as.integer(any(failed)))

@@ -1,0 +1,28 @@
+# A test that a kernel leaves its target invariant. Start many independent pairs from exact draws,
+# step each a few times, and compare what comes out with what went in. No chain needs to mix, so a
+# rare move is tested as sharply as a common one.
+
+# Quantities whose distribution the kernel must keep, one row a pair. `u` and `v` are the two
+# points with each coordinate mapped to a uniform by its distribution function.
+pair_features <- function(u, v) {
+  a <- stats::qnorm(pmin(pmax(u, 1e-12), 1 - 1e-12))
+  b <- stats::qnorm(pmin(pmax(v, 1e-12), 1 - 1e-12))
+  cbind(
+    first = rowMeans(a), second = rowMeans(b), lead = a[, 1], last = b[, ncol(b)],
+    first_spread = rowMeans(a^2), second_spread = rowMeans(b^2), spread = rowMeans(a^2 + b^2),
+    midpoint = rowMeans((a + b)^2), gap = rowMeans((a - b)^2),
+    closeness = rowMeans(log(abs(a - b) + 1e-12)), tails = rowMeans(abs(a) > 2)
+  )
+}
+
+# The largest z-score, over the columns, of the mean change from `before` to `after`. Their rows are
+# independent, so under an invariant kernel each score is standard normal, and the largest stays
+# below `invariance_limit` in all but about one test in 100,000.
+invariance_score <- function(before, after) {
+  change <- after - before
+  scores <- colMeans(change) / apply(change, 2, stats::sd) * sqrt(nrow(change))
+  if (all(change == 0)) stop("The kernel moved nothing, so the test says nothing.")
+  max(abs(scores[colSums(change != 0) > 0]))
+}
+
+invariance_limit <- 5

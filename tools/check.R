@@ -1,0 +1,35 @@
+# Builds the tarball in .build/check and runs R CMD check --as-cran on it. Fails on any error or
+# warning, and on any note but those listed here.
+
+expected_notes <- c(
+  "CRAN incoming feasibility" = "^(Maintainer: .*|New submission)$",
+  # Debian compiles with debugging symbols, which are most of the library's size.
+  "installed package size" = "^(installed size is .*|sub-directories of 1Mb or more:|libs +.*Mb)$"
+)
+
+is_expected <- function(check, status, output) {
+  lines <- setdiff(trimws(strsplit(output, "\n")[[1]]), "")
+  pattern <- expected_notes[check]
+  startsWith(toupper(status), "NOTE") && !is.na(pattern) && all(grepl(pattern, lines))
+}
+
+r_cmd <- function(...) system2(file.path(R.home("bin"), "R"), c("CMD", ...))
+
+checkout <- getwd()
+unlink(".build/check", recursive = TRUE)
+dir.create(".build/check", recursive = TRUE)
+setwd(".build/check")
+
+# The checks that need the network are switched off, and the tests run as they do on CRAN.
+Sys.setenv(
+  `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
+  NOT_CRAN = "false", MAKEFLAGS = "-j2"
+)
+if (r_cmd("build", shQuote(checkout)) != 0) quit(status = 1)
+status <- r_cmd("check", "--as-cran", "--no-manual", Sys.glob("ptwalk_*.tar.gz"))
+
+found <- tools::check_packages_in_dir_details(logs = "ptwalk.Rcheck/00check.log")
+found <- found[found$Status != "OK", ]
+found <- found[!as.logical(Map(is_expected, found$Check, found$Status, found$Output)), ]
+if (nrow(found) > 0) print(found)
+quit(status = as.integer(status != 0 || nrow(found) > 0))

@@ -1,0 +1,35 @@
+# One goal for each check of each file, so that make can run them side by side. `make lint` calls it.
+
+R_FILES := $(filter %.R %.Rmd,$(FILES))
+SOURCES := $(filter %.cpp,$(FILES))
+HEADERS := $(filter %.h %.hpp,$(FILES))
+
+# The headers of R, Rcpp and Eigen are system headers, whose warnings are not ours.
+SYSTEM := $(shell Rscript -e 'cat(R.home("include"), \
+  sapply(c("Rcpp", "RcppEigen"), function(name) system.file("include", package = name)))')
+FLAGS := -std=c++17 -Wall -Wextra -Werror -DNDEBUG -DRCPP_NO_MODULES -Iinst/include -Isrc \
+  $(addprefix -isystem ,$(SYSTEM))
+
+# clang-tidy sees a header through the sources that include it. With no source, it takes it alone.
+TIDIED := $(or $(SOURCES),$(HEADERS))
+
+all: $(if $(R_FILES),lintr) $(if $(SOURCES)$(HEADERS),format) $(TIDIED:%=tidy/%) \
+  $(SOURCES:%=compile/%) $(HEADERS:%=alone/%)
+
+lintr:
+	@Rscript tools/lint.R $(R_FILES)
+
+format:
+	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+
+tidy/%:
+	@found=$$(clang-tidy --quiet $* -- -x c++ $(FLAGS) -Wno-pragma-once-outside-header \
+	  -Wno-unused-const-variable 2>&1) || { echo "$$found"; exit 1; }
+
+compile/%:
+	@g++ -fsyntax-only $(FLAGS) $*
+	@clang++ -fsyntax-only $(FLAGS) $*
+
+# A header includes what it needs.
+alone/%:
+	@g++ -fsyntax-only $(FLAGS) -include $* -x c++ /dev/null
