@@ -14,7 +14,7 @@ demo: install
 # `make test FILTER=starts` runs the test files whose names match.
 test: install
 	Rscript tools/dependencies.R Suggests
-	NOT_CRAN=true Rscript tools/test.R $(FILTER)
+	NOT_CRAN=true Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
 
 # `make lint FILES="R/seed.R src/run.cpp"` takes only those, and so does `make format`.
 lint: install
