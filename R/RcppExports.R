@@ -17,16 +17,28 @@ core_begin <- function(state, seed) {
     .Call(`_ptwalk_core_begin`, state, seed)
 }
 
-core_pending <- function(state) {
-    .Call(`_ptwalk_core_pending`, state)
+core_status <- function(state) {
+    .Call(`_ptwalk_core_status`, state)
+}
+
+core_points <- function(state) {
+    .Call(`_ptwalk_core_points`, state)
+}
+
+core_deal <- function(tasks, most) {
+    .Call(`_ptwalk_core_deal`, tasks, most)
 }
 
 core_settle <- function(state) {
     .Call(`_ptwalk_core_settle`, state)
 }
 
-core_advance <- function(state, handle, tasks, seconds) {
-    .Call(`_ptwalk_core_advance`, state, handle, tasks, seconds)
+core_advance_function <- function(state, handle, tasks, seconds, on_turn) {
+    .Call(`_ptwalk_core_advance_function`, state, handle, tasks, seconds, on_turn)
+}
+
+core_advance_compiled <- function(state, handle, tasks, seconds, threads, watched) {
+    .Call(`_ptwalk_core_advance_compiled`, state, handle, tasks, seconds, threads, watched)
 }
 
 open_compiled <- function(factory, data) {

@@ -19,7 +19,9 @@ new_fit <- function(state, target, variables, point_names, seed, control, warned
       control = control,
       target = target,
       point_names = point_names,
+      generator_kind = r_generator()[1],
       warned = warned,
+      recheck_evaluations = 0,
       state = state
     ),
     class = c(target$fit_class, "ptwalk_fit", "ptwalk_draws")
@@ -32,9 +34,29 @@ complete_fit <- function(fit) {
   state <- fit$state
   fit[c("warmup", "iter", "thin")] <- state[c("warmup", "iter", "thin")]
   fit$moves <- move_table(fit)
-  fit$evaluations <- total_tally(state)$evaluations
-  fit$finished <- run_phase(state) == "sampling" && length(core_pending(state)) == 0
+  fit$evaluations <- total_tally(state)$evaluations + fit$recheck_evaluations
+  fit$finished <- min(steps_sampled(state)) >= state$iter
   fit$doubts <- NULL
+  if (fit$finished) fit else as_unfinished(fit)
+}
+
+# For each chain, the steps that it has made since warm-up.
+steps_sampled <- function(state) {
+  vapply(state$chains, `[[`, numeric(1), "steps") * (run_phase(state) == "sampling")
+}
+
+as_unfinished <- function(fit) {
+  state <- fit$state
+  fit$finished <- FALSE
+  fit$doubts <- list(doubt("ptwalk_unfinished_warning", c(
+    if (run_phase(state) == "sampling") {
+      "The run stopped after {format_count(min(steps_sampled(state)))} of
+       {count_of(state$iter, 'iteration')}, and its draws have not been checked."
+    } else {
+      "The run stopped during warm-up, so it has no draws yet."
+    },
+    i = "Pass the result to {.fn resume} to go on."
+  )))
   fit
 }
 

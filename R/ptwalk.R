@@ -54,6 +54,12 @@
 #'   most 10,000 draws a chain.
 #' @param seed (whole number or `NULL`) The seed of the run, `init()` included. By default it is drawn
 #'   from R's generator, so [set.seed()] works. R's generator is otherwise left as it was.
+#' @param cores (whole number) How many threads to use for a compiled target, or processes for an R
+#'   function. The draws are the same for any number.
+#' @param future (logical) Whether to run the chains under the current `future::plan()`: on other
+#'   machines, or through a batch scheduler.
+#' @param checkpoint (string or `NULL`) A file that always holds a whole, recent fit, for [resume()].
+#' @param progress (logical) Whether to show a progress bar, once the run has lasted two seconds.
 #' @param control (list) Settings, from [ptwalk_control()].
 #'
 #' @return A fit, of class `ptwalk_fit`. Read it with [summary()][summary.ptwalk_fit] and
@@ -62,7 +68,9 @@
 #'     warm-up.
 #'   * `evaluations`: how many times the target was called.
 #'   * `log_density`: a list with, for each chain, the log density at each kept draw.
+#'   * `finished`: `FALSE` if the run was cut short. An interrupt returns the draws so far.
 #'   * `method`, `warmup`, `iter`, `thin`, `seed` and `format_version`.
+#' @seealso [resume()], and [ptwalk_runs] for interrupts, checkpoints, cores and clusters.
 #' @references
 #' Christen, J. A. and Fox, C. (2010). A general purpose sampling algorithm for continuous
 #' distributions (the t-walk). *Bayesian Analysis*, 5(2), 263-281. \doi{10.1214/10-BA603}
@@ -77,7 +85,8 @@
 ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL,
                    method = c("penalised", "twalk"),
                    chains = 4, warmup = NULL, iter = NULL, thin = NULL, seed = NULL,
-                   control = ptwalk_control()) {
+                   cores = getOption("mc.cores", 1), future = FALSE, checkpoint = NULL,
+                   progress = interactive(), control = ptwalk_control()) {
   if (missing(target)) target <- NULL
   if (missing(init)) init <- NULL
   check_data_names(sys.call(), parent.frame(), ptwalk, target)
@@ -86,11 +95,13 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
     init = init, lower = lower, upper = upper, method = check_choice(method, method_names[1:2]),
     chains = chains, warmup = warmup, iter = iter, thin = thin, control = control
   )
+  how <- run_options(cores, future, checkpoint, progress)
+  check_replaceable(how$checkpoint)
   seed <- resolve_seed(seed)
 
   with_generator(seed = seed, {
     fit <- start_fit(target, request, seed)
-    judge_fit(run_fit(fit, open_target(target, fit$point_names)))
+    conduct_run(fit, open_target(target, fit$point_names), how)
   })
 }
 

@@ -35,9 +35,13 @@ plan_run <- function(method, dimension, chains, warmup, iter, thin, max_gb) {
   plan
 }
 
+draws_gb <- function(plan, dimension) {
+  8 * plan$chains * (plan$iter %/% plan$thin) * (dimension + 1) / 1e9
+}
+
 check_memory <- function(plan, dimension, max_gb) {
   kept <- plan$iter %/% plan$thin
-  gb <- 8 * plan$chains * kept * (dimension + 1) / 1e9
+  gb <- draws_gb(plan, dimension)
   if (gb > max_gb || plan$chains * kept > .Machine$integer.max) {
     abort(c(
       "The kept draws would take {format_count(signif(gb, 2))} GB, and the limit is {max_gb} GB

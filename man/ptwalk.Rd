@@ -17,6 +17,10 @@ ptwalk(
   iter = NULL,
   thin = NULL,
   seed = NULL,
+  cores = getOption("mc.cores", 1),
+  future = FALSE,
+  checkpoint = NULL,
+  progress = interactive(),
   control = ptwalk_control()
 )
 }
@@ -52,6 +56,16 @@ most 10,000 draws a chain.}
 \item{seed}{(whole number or \code{NULL}) The seed of the run, \code{init()} included. By default it is drawn
 from R's generator, so \code{\link[=set.seed]{set.seed()}} works. R's generator is otherwise left as it was.}
 
+\item{cores}{(whole number) How many threads to use for a compiled target, or processes for an R
+function. The draws are the same for any number.}
+
+\item{future}{(logical) Whether to run the chains under the current \code{future::plan()}: on other
+machines, or through a batch scheduler.}
+
+\item{checkpoint}{(string or \code{NULL}) A file that always holds a whole, recent fit, for \code{\link[=resume]{resume()}}.}
+
+\item{progress}{(logical) Whether to show a progress bar, once the run has lasted two seconds.}
+
 \item{control}{(list) Settings, from \code{\link[=ptwalk_control]{ptwalk_control()}}.}
 }
 \value{
@@ -62,6 +76,7 @@ A fit, of class \code{ptwalk_fit}. Read it with \link[=summary.ptwalk_fit]{summa
 warm-up.
 \item \code{evaluations}: how many times the target was called.
 \item \code{log_density}: a list with, for each chain, the log density at each kept draw.
+\item \code{finished}: \code{FALSE} if the run was cut short. An interrupt returns the draws so far.
 \item \code{method}, \code{warmup}, \code{iter}, \code{thin}, \code{seed} and \code{format_version}.
 }
 }
@@ -118,4 +133,7 @@ distributions (the t-walk). \emph{Bayesian Analysis}, 5(2), 263-281. \doi{10.121
 
 Medina-Aguayo, F. J. and Christen, J. A. (2020). Penalised t-walk MCMC.
 \doi{10.48550/arXiv.2012.02293}
+}
+\seealso{
+\code{\link[=resume]{resume()}}, and \link{ptwalk_runs} for interrupts, checkpoints, cores and clusters.
 }

@@ -57,13 +57,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_pending
-SEXP core_pending(SEXP state);
-RcppExport SEXP _ptwalk_core_pending(SEXP stateSEXP) {
+// core_status
+SEXP core_status(SEXP state);
+RcppExport SEXP _ptwalk_core_status(SEXP stateSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_pending(state));
+    rcpp_result_gen = Rcpp::wrap(core_status(state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_points
+SEXP core_points(SEXP state);
+RcppExport SEXP _ptwalk_core_points(SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_points(state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_deal
+SEXP core_deal(const std::vector<int>& tasks, int most);
+RcppExport SEXP _ptwalk_core_deal(SEXP tasksSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_deal(tasks, most));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -77,16 +98,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_advance
-SEXP core_advance(SEXP state, SEXP handle, const std::vector<int>& tasks, double seconds);
-RcppExport SEXP _ptwalk_core_advance(SEXP stateSEXP, SEXP handleSEXP, SEXP tasksSEXP, SEXP secondsSEXP) {
+// core_advance_function
+SEXP core_advance_function(SEXP state, SEXP handle, const std::vector<int>& tasks, double seconds, const Rcpp::Function& on_turn);
+RcppExport SEXP _ptwalk_core_advance_function(SEXP stateSEXP, SEXP handleSEXP, SEXP tasksSEXP, SEXP secondsSEXP, SEXP on_turnSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
     Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
     Rcpp::traits::input_parameter< double >::type seconds(secondsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_advance(state, handle, tasks, seconds));
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type on_turn(on_turnSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_advance_function(state, handle, tasks, seconds, on_turn));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_advance_compiled
+SEXP core_advance_compiled(SEXP state, SEXP handle, const std::vector<int>& tasks, double seconds, int threads, bool watched);
+RcppExport SEXP _ptwalk_core_advance_compiled(SEXP stateSEXP, SEXP handleSEXP, SEXP tasksSEXP, SEXP secondsSEXP, SEXP threadsSEXP, SEXP watchedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< double >::type seconds(secondsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< bool >::type watched(watchedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_advance_compiled(state, handle, tasks, seconds, threads, watched));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -119,9 +156,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_screen", (DL_FUNC) &_ptwalk_core_screen, 1},
     {"_ptwalk_core_penalty_proposals", (DL_FUNC) &_ptwalk_core_penalty_proposals, 6},
     {"_ptwalk_core_begin", (DL_FUNC) &_ptwalk_core_begin, 2},
-    {"_ptwalk_core_pending", (DL_FUNC) &_ptwalk_core_pending, 1},
+    {"_ptwalk_core_status", (DL_FUNC) &_ptwalk_core_status, 1},
+    {"_ptwalk_core_points", (DL_FUNC) &_ptwalk_core_points, 1},
+    {"_ptwalk_core_deal", (DL_FUNC) &_ptwalk_core_deal, 2},
     {"_ptwalk_core_settle", (DL_FUNC) &_ptwalk_core_settle, 1},
-    {"_ptwalk_core_advance", (DL_FUNC) &_ptwalk_core_advance, 4},
+    {"_ptwalk_core_advance_function", (DL_FUNC) &_ptwalk_core_advance_function, 5},
+    {"_ptwalk_core_advance_compiled", (DL_FUNC) &_ptwalk_core_advance_compiled, 6},
     {"_ptwalk_open_compiled", (DL_FUNC) &_ptwalk_open_compiled, 2},
     {"_ptwalk_evaluate_columns", (DL_FUNC) &_ptwalk_evaluate_columns, 3},
     {NULL, NULL, 0}

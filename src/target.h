@@ -23,6 +23,7 @@ class Target {
   // `handle` comes from open_target() in R: an external pointer to a Density, or the environment
   // that describes an R function. Construct it on R's thread.
   explicit Target(SEXP handle);
+  Target(const Target& other) : calls_r_(other.calls_r_), density_(other.density_->clone()) {}
 
   // Only a target that does not call R may be used on another thread.
   bool calls_r() const { return calls_r_; }

@@ -1,0 +1,151 @@
+#' Continue a run
+#'
+#' Finishes a run that was cut short, or makes a run longer. The draws are those of one uncut run with
+#' the same seed, warm-up and thinning, in a new R session too.
+#'
+#' @section In a new session:
+#' A fit holds its target, the data in `...`, and the global data and helpers that the target's code
+#' names. Those that the session lacks are lent to it for the length of the call. What cannot be
+#' saved is a pointer, such as a function from `Rcpp::cppFunction()`: make it again, and if it is not
+#' a global, pass a new function as `target`. A [cpp_target()] rebuilds itself.
+#'
+#' The target is first evaluated at the chains' current points. If it fails there, or its values have
+#' changed by more than its own noise, the run is not continued: draws of two different targets must
+#' not be mixed.
+#'
+#' @param fit (`ptwalk_fit` or string) A fit, or the path of a checkpoint or of a fit saved by
+#'   [saveRDS()].
+#' @param iter (whole number or `NULL`) How many iterations to add to those that each chain has made.
+#'   With `ess`, the most to add. Given neither, the planned run is finished.
+#' @param ess (number or `NULL`) Run until the bulk and tail ESS of every parameter are at least this.
+#'   Without `iter`, the run gives up with a warning once it is 20 times as long as it was planned to
+#'   be (or as the default length, if that is more), or when its draws reach `max_gb`.
+#' @param target (function, target object or `NULL`) The target again, where the saved one cannot
+#'   work. A function that takes more than the point receives the saved data.
+#' @param checkpoint (string or `NULL`) A file to keep the fit in. The one in `fit` is only read,
+#'   unless you name it here too.
+#' @inheritParams ptwalk
+#'
+#' @return A fit, with the earlier draws and the new ones.
+#' @seealso [ptwalk_runs], for checkpoints, cores and clusters.
+#' @examples
+#' file <- tempfile(fileext = ".rds")
+#' fit <- ptwalk(function(x) -sum(x^2) / 2, c(a = 0, b = 0), seed = 1, checkpoint = file)
+#' resume(fit, iter = 5000)
+#' resume(file, ess = 2000)
+#' unlink(file)
+#' @export
+resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOption("mc.cores", 1),
+                   future = FALSE, checkpoint = NULL, progress = interactive()) {
+  fit <- read_fit(if (!missing(fit)) fit)
+  how <- run_options(cores, future, checkpoint, progress)
+  check_replaceable(how$checkpoint, fit)
+  if (!is.null(iter)) iter <- check_count(iter)
+  if (!is.null(ess)) ess <- check_number(ess, 1, 1e9)
+  if (!is.null(target)) fit$target <- replace_target(fit$target, target)
+
+  made <- max(steps_sampled(fit$state))
+  goal <- NULL
+  if (!is.null(ess)) {
+    goal <- new_ess_goal(fit, ess, if (!is.null(iter)) made + iter)
+    fit <- replan(fit, goal$first)
+  } else if (!is.null(iter)) {
+    fit <- replan(fit, made + iter)
+  }
+  with_needs(fit$target$needs, {
+    handle <- open_target(fit$target, fit$point_names)
+    fit <- confirm_target(fit, handle)
+    conduct_run(fit, handle, how, goal)
+  })
+}
+
+# The fit, with a plan of `iter` iterations in all.
+replan <- function(fit, iter) {
+  if (iter < fit$thin) {
+    abort(c(
+      "The run would have {count_of(iter, 'iteration')}, and it keeps one in
+       {format_count(fit$thin)}, so it would have no draw.",
+      i = "Raise {.arg iter}."
+    ))
+  }
+  plan <- list(chains = length(fit$draws), iter = iter, thin = fit$thin)
+  if (iter > fit$state$iter && iter > most_iterations(fit)) {
+    abort(c(
+      "The kept draws would take {format_count(signif(draws_gb(plan, length(fit$variables)), 2))} GB,
+       and the limit is {fit$control$max_gb} GB or 2 billion draws.",
+      i = "Lower {.arg iter}. If the machine has three times that much memory, raise
+           {.code fit$control$max_gb}."
+    ))
+  }
+  fit$state$iter <- iter
+  fit
+}
+
+# The longest run whose draws are within the limits.
+most_iterations <- function(fit) {
+  plan <- list(chains = length(fit$draws), iter = 1, thin = 1)
+  kept <- min(fit$control$max_gb / draws_gb(plan, length(fit$variables)),
+              .Machine$integer.max / plan$chains)
+  floor(kept) * fit$thin
+}
+
+replace_target <- function(saved, target) {
+  if (is_compiled(saved)) {
+    same <- c("variables", "has_gradient", "fit_class")
+    if (!identical(class(target), class(saved)) || !identical(target[same], saved[same])) {
+      abort(c(
+        "{.arg target} must be a target like the one in the fit, but it is {describe(target)}.",
+        i = "A compiled target rebuilds itself, so there is no need to pass it again."
+      ))
+    }
+    return(target)
+  }
+  if (!is.function(target)) {
+    abort("{.arg target} must be a function, as it was, but it is {describe(target)}.")
+  }
+  # The gradient still takes the data, so a function of the point alone is made to ignore them.
+  if (length(argument_names(target)) == 1 && length(saved$data) > 0) target <- ignoring_data(target)
+  check_takes_data(target, saved$data, "target")
+  saved$log_density <- target
+  saved
+}
+
+ignoring_data <- function(f) {
+  force(f)
+  function(.point, ...) f(.point)
+}
+
+confirm_target <- function(fit, handle) {
+  check <- recheck_target(handle, fit$state, fit$variables)
+  if (!is.null(check$mismatch)) {
+    changed <- changed_globals(fit$target$needs)
+    abort(c(
+      "The target is not what it was when this run was made.",
+      x = "{check$mismatch}",
+      i = if (length(changed) > 0) {
+        "{.var {changed}} {?has/have} changed. Remove {?it/them} with {.fn rm}, and the fit's own
+         {?copy is/copies are} used."
+      },
+      i = "If the target held a pointer, make it again and pass it as {.arg target}. For new data or
+           a new model, start a new run."
+    ), class = "ptwalk_changed_error")
+  }
+  fit$recheck_evaluations <- fit$recheck_evaluations + check$evaluations
+  if (fit$target$has_gradient) confirm_gradient(fit, handle)
+  fit
+}
+
+# The moves stay exact without the gradient, so this is no reason to stop.
+confirm_gradient <- function(fit, handle) {
+  points <- lapply(utils::head(core_points(fit$state), rechecked_points), `[[`, "x")
+  failures <- with_generator(
+    evaluate_target(handle, unlist(points), fit$variables, gradient = TRUE)$messages
+  )
+  if (!anyNA(failures)) {
+    warn(c(
+      "The saved gradient fails, so the run goes on without it.",
+      x = "{failures[1]}",
+      i = "The draws are valid, but they are not those of an uncut run."
+    ), class = "ptwalk_gradient_warning")
+  }
+}

@@ -1,0 +1,111 @@
+// A slice: the tasks of a round, advanced for a short time on one thread or on several.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "parallel.hpp"
+#include "run.hpp"
+
+namespace ptwalk {
+
+// The tasks that one thread or process takes on for a slice.
+using Hand = std::vector<int>;
+
+// What one task did in a slice. A fault leaves the task where its last whole step ended.
+struct Turn {
+  int task = 0;
+  Draws draws;
+  std::optional<Fault> fault;
+};
+
+// Calls `visit` with a pointer to the member of Run that holds the tasks of this round.
+template <class Visit>
+decltype(auto) visit_tasks(const Run& /*run*/, Visit&& visit) {
+  return visit(&Run::chains);
+}
+
+// The tasks that are not done, in the order in which they should have their turns. The chain that
+// is furthest behind comes first, so that a run cut short has chains of about one length.
+inline std::vector<int> pending_tasks(const Run& run) {
+  std::vector<int> tasks;
+  for (int task = 0; task < run.tasks(); ++task) {
+    if (!run.task_done(task)) tasks.push_back(task);
+  }
+  if (run.phase != Phase::search) {
+    std::stable_sort(tasks.begin(), tasks.end(),
+                     [&](int a, int b) { return run.task_progress(a) < run.task_progress(b); });
+  }
+  return tasks;
+}
+
+// Deals `tasks` into at most `most` hands. The spare ones go to the last hands, which leaves the
+// first tasks with more time each.
+inline std::vector<Hand> deal(const std::vector<int>& tasks, int most) {
+  const auto count = static_cast<std::size_t>(std::min(size_of(tasks), std::max(most, 1)));
+  std::vector<Hand> hands(count);
+  for (std::size_t i = 0; i < tasks.size(); ++i) {
+    const std::size_t from_end = tasks.size() - 1 - i;
+    hands[count - 1 - from_end % count].push_back(tasks[i]);
+  }
+  return hands;
+}
+
+// Advances the tasks of a hand for about `seconds` in all, or until a fault. Chains share the time
+// equally, and scouts run one after another. `on_turn(task)` is called before each begins.
+template <class Target, class OnTurn>
+std::vector<Turn> play_hand(Run& run, const Hand& hand, Target& target, double seconds,
+                            OnTurn&& on_turn) {
+  const Deadline slice(seconds);
+  std::vector<Turn> turns;
+  for (const int task : hand) {
+    const int sharers = run.phase == Phase::search ? 1 : size_of(hand) - size_of(turns);
+    on_turn(task);
+    Deadline deadline((seconds - slice.elapsed()) / sharers);
+    Turn& turn = turns.emplace_back();
+    turn.task = task;
+    try {
+      advance(run, task, target, deadline, turn.draws);
+    } catch (const Fault& fault) {
+      turn.fault = fault;
+    }
+    if (turn.fault || slice.elapsed() >= seconds) break;
+  }
+  return turns;
+}
+
+// The same for several hands at once, with a thread and a copy of the target for each.
+template <class Target>
+std::vector<Turn> play_hands(Run& run, const std::vector<Hand>& hands, Target& target,
+                             double seconds) {
+  const auto play = [seconds](Run& where, const Hand& hand, Target& with) {
+    return play_hand(where, hand, with, seconds, [](int /*task*/) {});
+  };
+  if (hands.size() == 1) return play(run, hands.front(), target);
+
+  // Tasks lie side by side in memory, where threads would fight over cache lines at every step.
+  std::vector<Run> copies(hands.size());
+  std::vector<std::vector<Turn>> played(hands.size());
+  parallel_for(size_of(hands), size_of(hands), [&](int i) {
+    Run copy = run;
+    Target own = std::as_const(target);
+    played[i] = play(copy, hands[i], own);
+    copies[i] = std::move(copy);
+  });
+
+  std::vector<Turn> turns;
+  for (std::size_t i = 0; i < hands.size(); ++i) {
+    for (Turn& turn : played[i]) {
+      visit_tasks(run, [&](auto tasks) {
+        (run.*tasks)[turn.task] = std::move((copies[i].*tasks)[turn.task]);
+      });
+      turns.push_back(std::move(turn));
+    }
+  }
+  return turns;
+}
+
+}  // namespace ptwalk
