@@ -6,7 +6,7 @@ GENERATED := NAMESPACE man R/RcppExports.R src/RcppExports.cpp
 FILES = $(filter-out $(GENERATED),$(sort $(shell find $(wildcard R src inst tests tools bench vignettes) -type f)))
 JOBS = 2
 
-.PHONY: demo test lint check bench install document documented format clean
+.PHONY: demo test lint check sanitize bench install document documented format clean
 
 demo: install
 	Rscript tools/demo.R
@@ -25,6 +25,20 @@ check:
 	@mkdir -p $(BUILD)/library
 	@Rscript tools/dependencies.R Imports LinkingTo Suggests
 	Rscript tools/check.R
+
+# Runs every method under ThreadSanitizer, and under AddressSanitizer with UBSan and Eigen's checks.
+sanitize:
+	@mkdir -p $(BUILD)/library
+	@Rscript tools/dependencies.R LinkingTo
+	@$(MAKE) --no-print-directory --output-sync -j$(JOBS) sanitize-thread sanitize-address
+
+SANITIZERS_thread := thread
+SANITIZERS_address := address,undefined,float-cast-overflow
+sanitize-%:
+	$(CXX) -std=c++17 -O1 -g1 -pthread -D_GLIBCXX_ASSERTIONS -Iinst/include \
+	  -isystem "$$(Rscript -e 'cat(system.file("include", package = "RcppEigen"))')" \
+	  -fsanitize=$(SANITIZERS_$*) -fno-sanitize-recover=all tools/sanitize.cpp -o $(BUILD)/$@
+	$(BUILD)/$@
 
 # `make bench NAME=speed` runs bench/speed.R, and `make bench` runs them all.
 NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
