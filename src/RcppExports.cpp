@@ -10,6 +10,29 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// open_age_depth
+SEXP open_age_depth(SEXP model, SEXP curves);
+RcppExport SEXP _ptwalk_open_age_depth(SEXP modelSEXP, SEXP curvesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type curves(curvesSEXP);
+    rcpp_result_gen = Rcpp::wrap(open_age_depth(model, curves));
+    return rcpp_result_gen;
+END_RCPP
+}
+// age_depth_histories
+SEXP age_depth_histories(SEXP model, SEXP curves, SEXP draws);
+RcppExport SEXP _ptwalk_age_depth_histories(SEXP modelSEXP, SEXP curvesSEXP, SEXP drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(age_depth_histories(model, curves, draws));
+    return rcpp_result_gen;
+END_RCPP
+}
 // open_mixture
 SEXP open_mixture(SEXP components, bool with_gradient);
 RcppExport SEXP _ptwalk_open_mixture(SEXP componentsSEXP, SEXP with_gradientSEXP) {
@@ -152,6 +175,8 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_ptwalk_open_age_depth", (DL_FUNC) &_ptwalk_open_age_depth, 2},
+    {"_ptwalk_age_depth_histories", (DL_FUNC) &_ptwalk_age_depth_histories, 3},
     {"_ptwalk_open_mixture", (DL_FUNC) &_ptwalk_open_mixture, 2},
     {"_ptwalk_core_screen", (DL_FUNC) &_ptwalk_core_screen, 1},
     {"_ptwalk_core_penalty_proposals", (DL_FUNC) &_ptwalk_core_penalty_proposals, 6},
