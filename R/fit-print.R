@@ -20,6 +20,11 @@ print.ptwalk_fit <- function(x, ...) {
     cat("\n")
     print(summarise_chains(lapply(x$draws, function(draws) draws[, shown, drop = FALSE])))
     print_hidden(length(x$variables), "parameter", "summary()")
+    if (has_atlas(x)) {
+      table <- modes(x)
+      cat("\n", count_of(nrow(table), "mode"), " found:\n", sep = "")
+      print_modes(table)
+    }
   }
   print_doubts(x$doubts)
   invisible(x)

@@ -36,7 +36,7 @@ complete_fit <- function(fit) {
   fit$moves <- move_table(fit)
   fit$evaluations <- total_tally(state)$evaluations + fit$recheck_evaluations
   fit$finished <- min(steps_sampled(state)) >= state$iter
-  fit$doubts <- NULL
+  fit[c("account", "doubts")] <- NULL
   if (fit$finished) fit else as_unfinished(fit)
 }
 

@@ -83,7 +83,7 @@
 #' fit
 #' @export
 ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL,
-                   method = c("penalised", "twalk"),
+                   method = c("adaptive", "penalised", "twalk"),
                    chains = 4, warmup = NULL, iter = NULL, thin = NULL, seed = NULL,
                    cores = getOption("mc.cores", 1), future = FALSE, checkpoint = NULL,
                    progress = interactive(), control = ptwalk_control()) {
@@ -92,7 +92,7 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
   check_data_names(sys.call(), parent.frame(), ptwalk, target)
   target <- as_target(target, gradient, list(...))
   request <- list(
-    init = init, lower = lower, upper = upper, method = check_choice(method, method_names[1:2]),
+    init = init, lower = lower, upper = upper, method = check_choice(method, method_names),
     chains = chains, warmup = warmup, iter = iter, thin = thin, control = control
   )
   how <- run_options(cores, future, checkpoint, progress)
@@ -119,12 +119,13 @@ start_fit <- function(target, request, seed) {
   handle <- open_target(target, init$names)
   prober <- new_prober(handle, bounds, variables)
   starts <- make_starts(init, plan$chains, prober)
+  if (request$method == "adaptive") starts <- prepare_search(starts, init, plan, prober)
   if (target$has_gradient) check_gradient(handle, starts$chains[[1]]$first$x, variables)
 
   state <- core_begin(list(
     method = match(request$method, method_names) - 1L, settings = settings, bounds = bounds,
     warmup = plan$warmup, iter = plan$iter, thin = plan$thin,
-    tally = prober$tally, chains = starts$chains
+    tally = prober$tally, chains = starts$chains, adaptation = starts$adaptation
   ), seed)
   fit <- new_fit(state, target, variables, init$names, seed, request$control, prober$warned)
   fit$start_size <- Reduce(pmax, lapply(starts$chains, function(chain) {

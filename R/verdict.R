@@ -6,10 +6,11 @@ min_ess <- 400
 # Adds the verdict to a fit, and raises its warnings.
 judge_fit <- function(fit) {
   runaway <- runaway_doubts(fit)
+  if (has_atlas(fit)) fit$account <- account_for(fit)
   fit$doubts <- c(
     target_doubts(total_tally(fit$state), fit$warned, fit$variables),
     runaway,
-    if (is.null(runaway)) c(split_pair_doubts(fit), mixing_doubts(fit))
+    if (is.null(runaway)) c(split_pair_doubts(fit), mixing_doubts(fit), atlas_doubts(fit))
   )
   raise_doubts(fit$doubts)
   fit

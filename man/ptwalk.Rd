@@ -11,7 +11,7 @@ ptwalk(
   lower = -Inf,
   upper = Inf,
   gradient = NULL,
-  method = c("penalised", "twalk"),
+  method = c("adaptive", "penalised", "twalk"),
   chains = 4,
   warmup = NULL,
   iter = NULL,

@@ -10,6 +10,29 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_account
+SEXP core_account(SEXP state, const Rcpp::List& draws, const Rcpp::List& log_density);
+RcppExport SEXP _ptwalk_core_account(SEXP stateSEXP, SEXP drawsSEXP, SEXP log_densitySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type log_density(log_densitySEXP);
+    rcpp_result_gen = Rcpp::wrap(core_account(state, draws, log_density));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_label_sizes
+SEXP core_label_sizes(SEXP labels, int modes);
+RcppExport SEXP _ptwalk_core_label_sizes(SEXP labelsSEXP, SEXP modesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< int >::type modes(modesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_label_sizes(labels, modes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // open_age_depth
 SEXP open_age_depth(SEXP model, SEXP curves);
 RcppExport SEXP _ptwalk_open_age_depth(SEXP modelSEXP, SEXP curvesSEXP) {
@@ -175,6 +198,8 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_ptwalk_core_account", (DL_FUNC) &_ptwalk_core_account, 3},
+    {"_ptwalk_core_label_sizes", (DL_FUNC) &_ptwalk_core_label_sizes, 2},
     {"_ptwalk_open_age_depth", (DL_FUNC) &_ptwalk_open_age_depth, 2},
     {"_ptwalk_age_depth_histories", (DL_FUNC) &_ptwalk_age_depth_histories, 3},
     {"_ptwalk_open_mixture", (DL_FUNC) &_ptwalk_open_mixture, 2},

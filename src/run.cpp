@@ -93,15 +93,13 @@ SEXP core_status(SEXP state) {
   return glue::Record()
       .add("pending", shifted(ptwalk::pending_tasks(run), 1))
       .add("spent", spent)
-      .add("modes", 0);
+      .add("modes", ptwalk::modes_found(run));
 }
 
 // The first point of each chain, as the target takes it, with the log density saved for it.
 // [[Rcpp::export(rng = false)]]
 SEXP core_points(SEXP state) {
-  std::vector<ptwalk::Point> points;
-  for (const auto& chain : glue::from_r<Run>(state).chains) points.push_back(chain.first);
-  return glue::to_r(points);
+  return glue::to_r(ptwalk::current_points(glue::from_r<Run>(state)));
 }
 
 // [[Rcpp::export(rng = false)]]

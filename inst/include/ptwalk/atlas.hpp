@@ -86,12 +86,32 @@ struct Chart {
 // The weights sum to 1.
 using Atlas = std::vector<Chart>;
 
+inline void normalise_weights(Atlas& atlas) {
+  double total = 0;
+  for (const Chart& chart : atlas) total += chart.weight;
+  for (Chart& chart : atlas) chart.weight /= total;
+}
+
 // A point as the atlas sees it.
 struct Location {
   Matrix z;       // one column a chart
   Vector shares;  // of Q at the point, by chart, up to a common factor
   double log_q = -infinity;
 };
+
+// Whether some chart has the point short of the last 1e-4 of its mass. |z|^2 / d has an F
+// distribution, whose cube root is close to normal (Paulson 1942).
+inline bool covers(const Atlas& atlas, const Location& location) {
+  const auto d = static_cast<double>(location.z.rows());
+  for (int k = 0; k < size_of(atlas); ++k) {
+    if (location.shares[k] == 0) continue;
+    const double root = std::cbrt(location.z.col(k).squaredNorm() / d);
+    const double a = 2 / (9 * d);
+    const double b = 2 / (9 * std::max(atlas[k].df, 5.0));
+    if ((1 - b) * root - (1 - a) < 3.7 * std::sqrt(a + b * root * root)) return true;
+  }
+  return false;
+}
 
 // Evaluates an atlas one point at a time, without allocating. The atlas must outlive it.
 class AtlasDensity {

@@ -5,6 +5,7 @@
 
 #include "deadline.hpp"
 #include "evaluator.hpp"
+#include "logbook.hpp"
 #include "pair_kernel.hpp"
 
 namespace ptwalk {
@@ -39,11 +40,13 @@ struct Chain {
   std::array<Count, move_count> proposed{};
   std::array<Count, move_count> accepted{};
   Gap gap;
+  Logbook logbook;
 
   void begin_round() {
     steps = 0;
     proposed = accepted = {};
     gap = {};
+    logbook = {};
   }
 
   template <class Visit>
@@ -56,6 +59,7 @@ struct Chain {
     visit("proposed", proposed);
     visit("accepted", accepted);
     visit("gap", gap);
+    visit("logbook", logbook);
   }
 };
 

@@ -24,8 +24,8 @@ struct Turn {
 
 // Calls `visit` with a pointer to the member of Run that holds the tasks of this round.
 template <class Visit>
-decltype(auto) visit_tasks(const Run& /*run*/, Visit&& visit) {
-  return visit(&Run::chains);
+decltype(auto) visit_tasks(const Run& run, Visit&& visit) {
+  return run.phase == Phase::search ? visit(&Run::scouts) : visit(&Run::chains);
 }
 
 // The tasks that are not done, in the order in which they should have their turns. The chain that

@@ -34,6 +34,15 @@ struct Space {
     }
   }
 
+  // Makes each unit at least as long as `step`, which is measured from x in the user's units.
+  void widen(const Vector& x, const Vector& step) {
+    for (Index j = 0; j < x.size(); ++j) {
+      const double inward = bounds.upper[j] - x[j] > x[j] - bounds.lower[j] ? 1 : -1;
+      const double length = std::min(step[j], (bounds.upper[j] - bounds.lower[j]) / 4);
+      scale[j] = std::max(scale[j], std::abs(unbind(j, x[j] + inward * length) - unbind(j, x[j])));
+    }
+  }
+
   Index dimension() const { return centre.size(); }
 
   // From the user's coordinates. A point on a bound is taken to lie just inside it.

@@ -32,6 +32,10 @@ int size_of(const Container& container) {
   return static_cast<int>(container.size());
 }
 
+inline Eigen::Map<const Vector> as_vector(const std::vector<double>& values) {
+  return {values.data(), static_cast<Index>(values.size())};
+}
+
 constexpr double square(double x) { return x * x; }
 
 // log(exp(a) + exp(b))

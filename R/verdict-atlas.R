@@ -1,0 +1,80 @@
+# The part of the verdict that concerns the adaptive method's search and its atlas.
+
+weighty <- 0.02
+min_entries <- 25
+max_weight_se <- 0.025
+min_scouts <- 12
+max_uncovered <- 0.01
+
+atlas_doubts <- function(fit) {
+  if (fit$method != "adaptive") {
+    return(NULL)
+  }
+  if (!has_atlas(fit)) {
+    return(list(doubt("ptwalk_fallback_warning", c(
+      "The search mapped no mode, so these draws come from the penalised t-walk.",
+      i = "It may miss modes, or weigh them wrongly. Raise {.arg warmup}, which pays for the search."
+    ))))
+  }
+  c(
+    search_doubts(fit$account, fit$state$adaptation$search$completed),
+    crossing_doubts(fit$account),
+    coverage_doubts(fit$account)
+  )
+}
+
+# Modes that were nearly missed stand for those that were missed, as species seen once do in a survey.
+search_doubts <- function(account, scouts) {
+  known <- account$known
+  mass <- pmax(known$weight, known$expected)
+  rare <- sum(mass > weighty) > 1 & known$scouts == 0 | known$scouts %in% 1:2
+  late <- is.finite(known$found_when) & known$found_when > 2 / 3
+  reason <- if (scouts < min_scouts) {
+    "The search for modes was too short: it completed {count_of(scouts, 'scout')}."
+  } else if (sum(mass[rare | late]) > weighty) {
+    "The search was still finding modes: {percent(sum(mass[rare | late]))} of the mass is in modes
+     that it found late, or that at most 2 scouts reached."
+  }
+  if (!is.null(reason)) {
+    list(doubt("ptwalk_search_warning", c(
+      reason,
+      i = "There may be more modes. Raise {.arg warmup}, and let {.arg init} draw starts from
+           everywhere that a mode could be."
+    )))
+  }
+}
+
+crossing_doubts <- function(account) {
+  known <- account$known
+  heavy <- known[pmax(known$weight, known$expected) > weighty, ]
+  if (nrow(heavy) < 2 || (min(heavy$entries) >= min_entries && max(account$table$se) <= max_weight_se)) {
+    return(NULL)
+  }
+  list(doubt("ptwalk_crossing_warning", c(
+    "The chains crossed between modes too seldom to weigh them: they entered one
+     {count_of(min(heavy$entries), 'time')}, and the largest standard error of a weight is
+     {signif(max(account$table$se), 2)}.",
+    i = "Run for longer, with more {.arg warmup} and {.arg iter}. {.fn combine_modes} can weigh the
+         modes that the chains have visited, without crossings."
+  )))
+}
+
+coverage_doubts <- function(account) {
+  c(
+    if (account$uncovered > max_uncovered) {
+      list(doubt("ptwalk_coverage_warning", c(
+        "Mass lies outside the map made in warm-up: {percent(account$uncovered)} of the draws are there.",
+        i = "Chains enter and leave such places slowly, so they may hold more or less than that.
+             Raise {.arg warmup}. If the target has a funnel or a long ridge, reparameterise it."
+      )))
+    },
+    if (account$unmapped > 0.001) {
+      list(doubt("ptwalk_coverage_warning", c(
+        "The search found more modes than it may map, and left out {percent(account$unmapped)} of the mass.",
+        i = "Raise {.arg max_modes} in {.fn ptwalk_control}."
+      )))
+    }
+  )
+}
+
+percent <- function(share) paste0(signif(100 * min(share, 1), 2), "%")

@@ -1,0 +1,159 @@
+// What a run of the adaptive method says about its modes and its total mass, once it has draws.
+#pragma once
+
+#include <vector>
+
+#include "mixing.hpp"
+#include "modes.hpp"
+#include "run.hpp"
+
+namespace ptwalk {
+
+struct ModeAccount {
+  double expected = 0;  // its weight by the evidence of warm-up and of proposals, not of the draws
+  int scouts = 0;
+  double found_when = infinity;  // as a share of the search
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("expected", expected);
+    visit("scouts", scouts);
+    visit("found_when", found_when);
+  }
+};
+
+struct Account {
+  std::vector<ModeAccount> modes;
+  std::vector<std::vector<int>> labels;  // the mode of each draw of each chain
+  double uncovered = 0;                  // the share of draws that no chart covers
+  double unmapped = 0;  // the weight of regions that `max_modes` left out of the atlas
+  double log_evidence = not_a_number;
+  double log_evidence_se = not_a_number;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("modes", modes);
+    visit("labels", labels);
+    visit("uncovered", uncovered);
+    visit("unmapped", unmapped);
+    visit("log_evidence", log_evidence);
+    visit("log_evidence_se", log_evidence_se);
+  }
+};
+
+// A chain's kept draws in the user's coordinates, one row each.
+struct KeptDraws {
+  Eigen::Map<const Matrix> points;
+  Eigen::Map<const Vector> log_density;
+};
+
+namespace detail {
+
+inline void account_for_regions(const Adaptation& adaptation, const std::vector<int>& mode_of_chart,
+                                Account& account) {
+  const Regions& regions = adaptation.regions;
+  const Atlas& atlas = adaptation.atlas;
+  const double total = total_log_mass(regions);
+  std::vector<double> shares(regions.size());
+  std::vector<int> main_chart(regions.size(), -1);
+  for (int k = 0; k < size_of(atlas); ++k) {
+    int& main = main_chart[atlas[k].region];
+    if (main < 0 || atlas[k].weight > atlas[main].weight) main = k;
+    shares[atlas[k].region] += atlas[k].weight;
+  }
+  for (int k = 0; k < size_of(atlas); ++k) {
+    const int r = atlas[k].region;
+    account.modes[mode_of_chart[k]].expected +=
+        std::exp(regions[r].log_mass - total) * atlas[k].weight / shares[r];
+  }
+  for (int r = 0; r < size_of(regions); ++r) {
+    if (main_chart[r] < 0) {
+      account.unmapped += std::exp(regions[r].log_mass - total);
+    } else if (regions[r].scouts > 0) {
+      ModeAccount& mode = account.modes[mode_of_chart[main_chart[r]]];
+      mode.scouts += regions[r].scouts;
+      mode.found_when =
+          std::min(mode.found_when, static_cast<double>(regions[r].found_at) /
+                                        static_cast<double>(adaptation.search_ended_at));
+    }
+  }
+}
+
+// For any c, the mass is c E_Q[rho / (rho + c)] / E_pi[c / (rho + c)]. `terms` are those of the
+// second mean, by chain.
+inline void account_for_mass(const Run& run, const std::vector<int>& mode_of_chart,
+                             const std::vector<Vector>& terms, Account& account) {
+  double proposals = 0;
+  double sum_of_squares = 0;
+  Vector sums = Vector::Zero(size_of(account.modes));
+  for (const Chain& chain : run.chains) {
+    const Logbook& book = chain.logbook;
+    proposals += static_cast<double>(book.fresh_count);
+    sum_of_squares += book.fresh_sum_of_squares;
+    for (int k = 0; k < size_of(book.fresh_sums); ++k) sums[mode_of_chart[k]] += book.fresh_sums[k];
+  }
+  double draws = 0;
+  double sum = 0;
+  for (const Vector& chain : terms) {
+    draws += static_cast<double>(chain.size());
+    sum += chain.sum();
+  }
+  if (proposals < 10 || draws < 10 || !(sums.sum() > 0 && sum > 0)) return;
+  const double at_proposals = sums.sum() / proposals;
+  const double at_draws = sum / draws;
+  double spread = 0;
+  for (const Vector& chain : terms) spread += (chain.array() / at_draws - 1).square().sum() / draws;
+
+  account.log_evidence = run.adaptation.log_bridge_constant() + std::log(at_proposals / at_draws);
+  // Accepted proposals are among the draws, so the two errors may add rather than average out.
+  account.log_evidence_se =
+      std::sqrt(std::max(0.0, sum_of_squares / proposals / square(at_proposals) - 1) / proposals) +
+      std::sqrt(spread / std::max(1.0, batch_effective_size({terms.begin(), terms.end()})));
+
+  // A term of the second mean is at most 1, so a mode has at least this weight, visited or not.
+  for (int m = 0; m < size_of(account.modes); ++m) {
+    account.modes[m].expected =
+        std::max(account.modes[m].expected, sums[m] / sums.sum() * at_draws);
+  }
+}
+
+}  // namespace detail
+
+// The run must be sampling, with an atlas.
+inline Account account_for(const Run& run, const std::vector<KeptDraws>& chains) {
+  const Adaptation& adaptation = run.adaptation;
+  std::vector<bool> has_summit;
+  for (const Region& region : adaptation.regions) has_summit.push_back(region.smooth);
+  const std::vector<int> mode_of_chart = group_charts(adaptation.atlas, has_summit);
+  Account account;
+  account.modes.resize(1 + *std::max_element(mode_of_chart.begin(), mode_of_chart.end()));
+  detail::account_for_regions(adaptation, mode_of_chart, account);
+
+  AtlasDensity density(adaptation.atlas);
+  const double log_c = adaptation.log_bridge_constant();
+  Location location;
+  Vector x(run.dimension());
+  std::vector<Vector> terms;
+  double draws = 0;
+  for (const KeptDraws& chain : chains) {
+    const Index size = chain.points.rows();
+    std::vector<int>& labels = account.labels.emplace_back(size);
+    Vector& term = terms.emplace_back(size);
+    for (Index i = 0, next = 0; i < size; i = next) {
+      while (next < size && chain.points.row(next) == chain.points.row(i)) ++next;
+      const Vector v = adaptation.space.from_user(x = chain.points.row(i));
+      density.locate(v, location);
+      const double log_rho = chain.log_density[i] + adaptation.space.to_user(v, x) - location.log_q;
+      term.segment(i, next - i).setConstant(1 / (1 + std::exp(log_rho - log_c)));
+      if (size_of(account.modes) > 1)
+        std::fill(&labels[i], &labels[i] + (next - i), mode_at(location, mode_of_chart));
+      if (!covers(adaptation.atlas, location)) account.uncovered += static_cast<double>(next - i);
+    }
+    draws += static_cast<double>(size);
+  }
+  account.uncovered /= std::max(draws, 1.0);
+  detail::account_for_mass(run, mode_of_chart, terms, account);
+  return account;
+}
+
+}  // namespace ptwalk

@@ -1,0 +1,152 @@
+// The adaptive method's warm-up: search for modes, refit the atlas in rounds, and then freeze.
+#pragma once
+
+#include <vector>
+
+#include "refit.hpp"
+#include "search/search.hpp"
+
+namespace ptwalk {
+
+struct Adaptation {
+  Space space;  // the chains, the scouts and the atlas all use these coordinates
+  Search search;
+  Regions regions;
+  Atlas atlas;  // empty until the search has ended, and after if it found nothing
+  Progress progress;
+  Shares shares;
+  Count search_ended_at = -1;  // the warm-up spent by then
+  int rounds_left = 0;         // of refitting
+
+  // The c of Logbook::note_bridge(). Fresh proposals are independent and the draws are not, which
+  // puts the best c above the mass.
+  double log_bridge_constant() const { return total_log_mass(regions) + 0.7; }
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("space", space);
+    visit("search", search);
+    visit("regions", regions);
+    visit("atlas", atlas);
+    visit("progress", progress);
+    visit("shares", shares);
+    visit("search_ended_at", search_ended_at);
+    visit("rounds_left", rounds_left);
+  }
+};
+
+// The scouts of the next round of the search, or none if it is over. `budget` is the whole warm-up.
+inline std::vector<Scout> next_scouts(Adaptation& adaptation, const Settings& settings,
+                                      Count budget, Count spent, Rng& rng) {
+  Search& search = adaptation.search;
+  if (adaptation.search_ended_at >= 0) {
+    // Between rounds of refitting, only leads are followed, while a new region could still be
+    // fitted.
+    const bool affordable = search.calls - adaptation.search_ended_at < budget / 16;
+    if (adaptation.rounds_left < 2 || !affordable) search.leads.clear();
+    return send_scouts(search, 0, budget / 24, rng);
+  }
+  const double planned = settings.search_share * static_cast<double>(budget);
+  const double limit = still_finding(adaptation.regions, spent) ? 1.5 * planned : planned;
+  if (static_cast<double>(spent) >= limit || budget - spent < 8 * (search.starts.rows() + 4))
+    return {};
+  // Rounds start small, since scouts of one round learn nothing from each other.
+  const Count each = 1 + search.calls / std::max<Count>(search.sent, 1);
+  const Count explorers =
+      std::min({1 + search.sent, std::max<Count>(2, budget / (40 * each)), Count{400}});
+  return send_scouts(search, explorers, (budget - spent) / 2, rng);
+}
+
+// Each round of refitting is this many times as long as the one before.
+inline constexpr double round_growth = 1.3;
+
+// The first of `rounds` rounds that share `steps` steps.
+inline Count first_round_length(Count steps, int rounds) {
+  return static_cast<Count>(
+      static_cast<double>(steps) * (round_growth - 1) / (std::pow(round_growth, rounds) - 1) + 0.5);
+}
+
+// As many as leave the first enough steps to learn from.
+inline int count_rounds(Count steps, int chains, Index dimension) {
+  int rounds = 1;
+  while (rounds < 16 &&
+         first_round_length(steps, rounds + 1) >= 25 + (60 + 20 * dimension) / chains)
+    ++rounds;
+  return rounds;
+}
+
+// How many steps apart the draws are that a chain keeps for the refit.
+inline Count refit_thinning(const Adaptation& adaptation, Count length, int chains) {
+  const Atlas& atlas = adaptation.atlas;
+  const Index d = adaptation.space.dimension();
+  const Index wanted =
+      std::min(2000 + (150 + 20 * d) * std::min(size_of(atlas), 30) + 60 * d, 2000000 / d);
+  return 1 + length * chains / std::max<Index>(wanted, 20 * static_cast<Index>(chains));
+}
+
+namespace detail {
+
+// Up to half of the chains are each kept in a region that the others have seen too little of.
+// Left to chance, a region whose first chart is poor would get no draws to mend it.
+inline void assign_surveys(const Adaptation& adaptation, std::vector<Chain>& chains) {
+  const Regions& regions = adaptation.regions;
+  const double total = total_log_mass(regions);
+  double all_visits = 0;
+  for (const Region& region : regions) all_visits += region.recent_visits;
+  const auto enough = static_cast<double>(30 + 20 * adaptation.space.dimension());
+  std::vector<double> need(regions.size(), -infinity);
+  for (const Chart& chart : adaptation.atlas) {
+    const int r = chart.region;
+    const double weight = std::exp(regions[r].log_mass - total);
+    const bool neglected = weight > 0.01 && regions[r].recent_visits < 0.1 * weight * all_visits;
+    if (regions[r].visits < enough || neglected) {
+      need[r] = (regions[r].log_mass - total) / 4 -
+                std::log1p(neglected ? regions[r].recent_visits : regions[r].visits);
+    }
+  }
+  const int surveys = (size_of(chains) + adaptation.rounds_left % 2) / 2;
+  for (int i = 0; i < surveys; ++i) {
+    const auto neediest = std::max_element(need.begin(), need.end());
+    if (*neediest == -infinity) return;
+    *neediest = -infinity;
+    Chain& chain = chains[chains.size() - 1 - i];
+    chain.logbook.home = static_cast<int>(neediest - need.begin());
+    chain.logbook.parked = std::exchange(chain.first, regions[chain.logbook.home].resident);
+  }
+}
+
+}  // namespace detail
+
+// Takes in a finished round of the chains.
+inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains, Rng& rng) {
+  --adaptation.rounds_left;
+  if (adaptation.atlas.empty()) return;
+  adaptation.search.leads = refit(adaptation.atlas, adaptation.regions, chains, rng);
+  adaptation.progress.fade(0.3);
+  const double total = total_log_mass(adaptation.regions);
+  for (Chain& chain : chains) {
+    const Logbook& book = chain.logbook;
+    if (book.home == anywhere) {
+      adaptation.progress.add(book.progress);
+    } else if (adaptation.regions[book.home].log_mass < total - 4) {
+      chain.first = book.parked;
+    }
+  }
+}
+
+// Readies the atlas, the shares and the chains for a round of refitting, or for sampling if no
+// rounds are left.
+inline void ready_chains(Adaptation& adaptation, std::vector<Chain>& chains,
+                         const Settings& settings) {
+  const bool warming = adaptation.rounds_left > 0;
+  adaptation.atlas = assemble_atlas(adaptation.regions, settings.max_modes, warming ? 0.25 : 0.05);
+  Vector allowed = Vector::Ones(arm::count);
+  if (adaptation.atlas.size() < 2) allowed[arm::jump] = 0;
+  if (settings.penalty_share == 0) allowed[arm::penalty] = 0;
+  adaptation.shares = choose_shares(adaptation.progress, allowed, warming ? 0.3 : 0.06);
+  // In the last round all chains are free, so that they end it in equilibrium.
+  if (adaptation.rounds_left > 1 && !adaptation.atlas.empty())
+    detail::assign_surveys(adaptation, chains);
+}
+
+}  // namespace ptwalk

@@ -1,0 +1,264 @@
+// Fits charts to draws: steps of EM for a mixture of t densities, and splits of single charts.
+//
+// The draws come from Markov chains, and how much they say is not known beforehand. So each
+// estimate is made twice, from the earlier and the later half of the draws, and a chart changes
+// only as far as the halves agree. With too few draws it stays as it was.
+#pragma once
+
+#include <Eigen/Eigenvalues>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "atlas.hpp"
+
+namespace ptwalk {
+
+// Distinct draws in the order that they were made, one column each, with their weights.
+struct Cloud {
+  Matrix points;
+  Vector weights;
+
+  Index size() const { return weights.size(); }
+
+  // How many draws of equal weight would say as much, if they were independent.
+  double distinct() const {
+    return size() == 0 ? 0 : square(weights.sum()) / weights.squaredNorm();
+  }
+
+  // The size of the earlier half, by weight. Neither half is empty.
+  Index half() const {
+    double rest = weights.sum() / 2 - weights[0];
+    Index count = 1;
+    while (count < size() - 1 && rest > weights[count] / 2) rest -= weights[count++];
+    return count;
+  }
+
+  Cloud part(Index start, Index count) const {
+    return {points.middleCols(start, count), weights.segment(start, count)};
+  }
+
+  // The draws that have a share worth counting, weighted by it.
+  Cloud share(const Vector& shares) const {
+    const Index count = (shares.array() > 0.01).count();
+    Cloud kept{Matrix(points.rows(), count), Vector(count)};
+    for (Index i = 0, next = 0; i < size(); ++i) {
+      if (!(shares[i] > 0.01)) continue;
+      kept.points.col(next) = points.col(i);
+      kept.weights[next++] = weights[i] * shares[i];
+    }
+    return kept;
+  }
+};
+
+// Each chart's share of each point, one column a chart, and the log density of the mixture there.
+struct Membership {
+  Matrix shares;
+  Vector log_q;
+
+  Membership(const Atlas& charts, const Matrix& points) : shares(points.cols(), charts.size()) {
+    for (int k = 0; k < size_of(charts); ++k) {
+      shares.col(k) = charts[k].log_terms(charts[k].whiten(points).colwise().squaredNorm());
+    }
+    log_q = shares.rowwise().maxCoeff();
+    shares = (shares.colwise() - log_q).array().max(-50).exp();
+    const Vector totals = shares.rowwise().sum();
+    shares.array().colwise() /= totals.array();
+    log_q.array() += totals.array().log();
+  }
+};
+
+namespace detail {
+
+// The part of the mean of two independent estimates that is signal and not noise.
+inline double agreement(const Vector& a, const Vector& b) {
+  const double total = (a + b).squaredNorm() / 4;
+  return total > 0 ? std::clamp(a.dot(b) / total, 0.0, 1.0) : 0;
+}
+
+inline Matrix second_moment(const Eigen::Ref<const Matrix>& z, const Vector& weights) {
+  const Matrix scaled = z * (weights / weights.sum()).cwiseSqrt().asDiagonal();
+  return scaled * scaled.transpose();
+}
+
+inline Matrix principal_axes(const Matrix& scatter) {
+  return Eigen::SelfAdjointEigenSolver<Matrix>(scatter).eigenvectors();
+}
+
+}  // namespace detail
+
+// One step of EM for the centre and the shape.
+inline void update_chart(Chart& chart, const Cloud& cloud) {
+  if (cloud.size() < 6) return;
+  const auto d = static_cast<double>(chart.dimension());
+  Matrix z = chart.whiten(cloud.points);
+  const Vector weights =
+      cloud.weights.array() / (chart.df + z.colwise().squaredNorm().transpose().array());
+  const Index half = cloud.half();
+  const Index rest = cloud.size() - half;
+  const Vector early = weights.head(half);
+  const Vector late = weights.tail(rest);
+  const double distinct = cloud.distinct();
+
+  const Vector mean_early = z.leftCols(half) * early / early.sum();
+  const Vector mean_late = z.rightCols(rest) * late / late.sum();
+  const Vector shift = detail::agreement(mean_early, mean_late) * distinct / (distinct + 3) *
+                       (mean_early + mean_late) / 2;
+  z.colwise() -= shift;
+
+  // The axes of each half get their variances from the other half. A sample covariance has
+  // d^2 / 2 errors, and this has about d (Lam 2016, doi:10.1214/15-AOS1393).
+  const Matrix scatter_early = detail::second_moment(z.leftCols(half), early);
+  const Matrix scatter_late = detail::second_moment(z.rightCols(rest), late);
+  const Matrix axes_early = detail::principal_axes(scatter_early);
+  const Matrix axes_late = detail::principal_axes(scatter_late);
+  const auto excess = [](const Matrix& axes, const Matrix& scatter) -> Vector {
+    return axes.cwiseProduct(scatter * axes).colwise().sum().array() - 1;
+  };
+  const Vector along_early = excess(axes_early, scatter_late);
+  const Vector along_late = excess(axes_late, scatter_early);
+  const double trust = detail::agreement(along_early, along_late) * distinct / (distinct + d + 4);
+  const auto rebuild = [&](const Matrix& axes, const Vector& along) -> Matrix {
+    return axes * (1 + trust * along.array()).matrix().asDiagonal() * axes.transpose();
+  };
+  const Eigen::LLT<Matrix> change(
+      (rebuild(axes_early, along_early) + rebuild(axes_late, along_late)) / 2);
+  if (change.info() != Eigen::Success || !change.matrixLLT().allFinite()) return;
+
+  // A product of triangles never squares the chart's condition number.
+  chart.centre += chart.factor * shift;
+  chart.factor = chart.factor * Matrix(change.matrixL());
+}
+
+// Makes the tails a step lighter or heavier if that fits better, and rescales to match. They never
+// become as light as a Gaussian's, since a chain sticks wherever the atlas is lighter than the
+// target.
+inline void update_tails(Chart& chart, const Cloud& cloud) {
+  if (cloud.distinct() < 60) return;
+  const Index dimension = chart.dimension();
+  const auto d = static_cast<double>(dimension);
+  const Eigen::ArrayXd distances2 = chart.whiten(cloud.points).colwise().squaredNorm();
+  const Eigen::ArrayXd weights = cloud.weights / cloud.weights.sum();
+  const double before = chart.df;
+  double best_fit = -infinity;
+  double best_scale2 = 1;
+  for (const double step : {1 / 1.7, 1.0, 1.7}) {
+    const double df = std::clamp(before * step, 1.0, 12 + 3 * d);
+    double scale2 = 1;
+    for (int pass = 0; pass < 2; ++pass) {
+      const Eigen::ArrayXd pull = weights / (df * scale2 + distances2);
+      scale2 = std::clamp((pull * distances2).sum() / (d * pull.sum()), 0.5, 2.0);
+    }
+    const double fit = log_t_constant(df, dimension) - d / 2 * std::log(scale2) -
+                       (df + d) / 2 * (weights * (1 + distances2 / (df * scale2)).log()).sum();
+    if (fit > best_fit) {
+      best_fit = fit;
+      best_scale2 = scale2;
+      chart.df = df;
+    }
+  }
+  if (chart.df != before) chart.factor *= std::sqrt(best_scale2);
+}
+
+// One step of EM for a mixture whose weights sum to 1.
+inline void update_charts(Atlas& charts, const Cloud& cloud, bool with_tails) {
+  const auto update = [&](Chart& chart, const Cloud& own) {
+    update_chart(chart, own);
+    if (with_tails) update_tails(chart, own);
+  };
+  if (charts.size() == 1) return update(charts[0], cloud);
+  const Membership membership(charts, cloud.points);
+  const double trust = cloud.distinct() / (cloud.distinct() + 10 * size_of(charts));
+  for (int k = 0; k < size_of(charts); ++k) {
+    const double share = membership.shares.col(k).dot(cloud.weights) / cloud.weights.sum();
+    charts[k].weight += trust * (share - charts[k].weight);
+    update(charts[k], cloud.share(membership.shares.col(k)));
+  }
+}
+
+namespace detail {
+
+// Of a few likely directions and a few random ones, that in which a cut through the centre leaves
+// the two tightest halves.
+inline Vector best_cut(const Chart& chart, const Cloud& cloud, Rng& rng) {
+  const Index d = chart.dimension();
+  const Matrix z = chart.whiten(cloud.points);
+  const Vector distances2 = z.colwise().squaredNorm();
+  const Vector weights = cloud.weights.array() / (chart.df + distances2.array());
+  const Vector outward = weights.cwiseProduct(distances2);
+  std::vector<Vector> cuts{z * outward, principal_axes(second_moment(z, outward)).col(d - 1),
+                           principal_axes(chart.factor.transpose() * chart.factor).col(d - 1)};
+  for (int i = 0; i < 2; ++i) {
+    cuts.emplace_back(chart.factor.row(rng.below(d)));  // across one of the user's parameters
+    rng.fill_normal(cuts.emplace_back(d));
+  }
+
+  const auto looseness = [&](const Vector& side) {
+    const double share = side.sum() / weights.sum();
+    if (!(share > 0.05)) return infinity;
+    const Vector mean = z * side / side.sum();
+    const Eigen::LLT<Matrix> cholesky(second_moment(z, side) - mean * mean.transpose() +
+                                      0.01 * Matrix::Identity(d, d));
+    return share * (cholesky.matrixLLT().diagonal().array().log().sum() - std::log(share));
+  };
+  Vector best = cuts[0];
+  double least = infinity;
+  for (const Vector& cut : cuts) {
+    const Vector beyond = ((z.transpose() * cut).array() > 0).select(weights, 0);
+    const double loose = looseness(beyond) + looseness(weights - beyond);
+    if (loose < least) {
+      least = loose;
+      best = cut;
+    }
+  }
+  return best;
+}
+
+}  // namespace detail
+
+struct Split {
+  Atlas halves;  // their weights sum to 1
+  double gain;   // in mean log density, over draws that the halves were not fitted to
+};
+
+// Two charts in place of one, if those fitted to the earlier draws describe the later ones better.
+inline std::optional<Split> split_chart(Chart chart, const Cloud& cloud, Rng& rng) {
+  if (cloud.distinct() < static_cast<double>(40 + 12 * chart.dimension())) return std::nullopt;
+  const Index half = cloud.half();
+  const Cloud early = cloud.part(0, half);
+  const Cloud late = cloud.part(half, cloud.size() - half);
+
+  chart.weight = 0.5;
+  Atlas halves{chart, chart};
+  const Vector cut = detail::best_cut(chart, early, rng);
+  const Vector beyond = ((chart.whiten(early.points).transpose() * cut).array() > 0).cast<double>();
+  update_chart(halves[0], early.share(beyond));
+  update_chart(halves[1], early.share(1 - beyond.array()));
+  for (int step = 0; step < 3; ++step) update_charts(halves, early, step > 0);
+
+  chart.weight = 1;
+  const Vector gains =
+      Membership(halves, late.points).log_q - Membership({chart}, late.points).log_q;
+  const Vector weights = late.weights / late.weights.sum();
+  const double gain = gains.dot(weights);
+  const double error = (gains.array() - gain).matrix().cwiseProduct(weights).norm();
+  if (!(gain > 0.01 && gain > error)) return std::nullopt;
+  update_charts(halves, cloud, false);
+  return Split{std::move(halves), gain};
+}
+
+// Splits every chart that gains from it, up to `most` charts in all.
+inline void split_charts(Atlas& charts, const Cloud& cloud, int most, Rng& rng) {
+  const int before = size_of(charts);
+  if (before >= most) return;
+  const Membership membership(charts, cloud.points);
+  for (int k = 0; k < before && size_of(charts) < most; ++k) {
+    std::optional<Split> split = split_chart(charts[k], cloud.share(membership.shares.col(k)), rng);
+    if (!split || split->gain * std::sqrt(charts[k].weight) < 0.015) continue;
+    for (Chart& half : split->halves) half.weight *= charts[k].weight;
+    charts[k] = std::move(split->halves[0]);
+    charts.push_back(std::move(split->halves[1]));
+  }
+}
+
+}  // namespace ptwalk

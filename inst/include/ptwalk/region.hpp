@@ -1,0 +1,69 @@
+// A region is one discovery: a place where a scout, or a chain, found mass. It is remembered even
+// if its mass is negligible, so that later scouts can stop as soon as they enter it.
+#pragma once
+
+#include <vector>
+
+#include "atlas.hpp"
+
+namespace ptwalk {
+
+struct Region {
+  Chart outline;        // its shape when it was found
+  Point top;            // the highest point seen then
+  bool smooth = false;  // `top` is a regular maximum, and `outline` its Laplace approximation
+  double log_mass = -infinity;
+  int scouts = 0;      // that reached it from elsewhere
+  Count found_at = 0;  // calls of the target by then
+
+  // What the chains have seen of it.
+  Atlas charts;              // fitted to its draws, if it has had any; their weights sum to 1
+  Point resident;            // a recent draw
+  double level = 0;          // the mean log density of its draws
+  double visits = 0;         // distinct draws, in all
+  double recent_visits = 0;  // in the last round
+  double support = 0;        // how many draws `log_mass` rests on
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("outline", outline);
+    visit("top", top);
+    visit("smooth", smooth);
+    visit("log_mass", log_mass);
+    visit("scouts", scouts);
+    visit("found_at", found_at);
+    visit("charts", charts);
+    visit("resident", resident);
+    visit("level", level);
+    visit("visits", visits);
+    visit("recent_visits", recent_visits);
+    visit("support", support);
+  }
+};
+
+using Regions = std::vector<Region>;
+
+// A region whose log density is `level` on average, with the mass that a Gaussian would then have.
+inline Region make_region(Chart outline, const Point& top, double level, bool smooth) {
+  const auto d = static_cast<double>(outline.dimension());
+  Region region;
+  region.log_mass = level + outline.log_volume() + d / 2 * (1 + std::log(2 * pi));
+  region.outline = std::move(outline);
+  region.outline.df = smooth ? 6 + d : 5 + d / 4;
+  region.top = region.resident = top;
+  region.smooth = smooth;
+  region.level = level;
+  return region;
+}
+
+inline double total_log_mass(const Regions& regions) {
+  double total = -infinity;
+  for (const Region& region : regions) total = log_add(total, region.log_mass);
+  return total;
+}
+
+// A first estimate of a mass can be far too low, the more so the more dimensions there are. Only a
+// region that is lighter than the total by this much is given up unseen.
+inline double negligible_log_mass(Index dimension) { return 20 + static_cast<double>(dimension); }
+
+}  // namespace ptwalk

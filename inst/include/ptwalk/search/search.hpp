@@ -1,0 +1,131 @@
+// The search for modes, in rounds: send out scouts, then pool what they found in a fixed order.
+#pragma once
+
+#include <vector>
+
+#include "scout.hpp"
+
+namespace ptwalk {
+
+struct Search {
+  Matrix starts;              // from the user, one column each
+  Vector scale;               // of each parameter, in the user's units, if it was probed
+  std::vector<Vector> leads;  // points that deserve a scout of their own
+  Count sent = 0;
+  Count completed = 0;  // those that were not cut off by their allowance
+  Count starts_used = 0;
+  Count calls = 0;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("starts", starts);
+    visit("scale", scale);
+    visit("leads", leads);
+    visit("sent", sent);
+    visit("completed", completed);
+    visit("starts_used", starts_used);
+    visit("calls", calls);
+  }
+};
+
+// Scouts for the leads, and `explorers` more, that make at most `calls` calls between them.
+inline std::vector<Scout> send_scouts(Search& search, Count explorers, Count calls, Rng& rng) {
+  std::vector<Scout> scouts(search.leads.size() + explorers);
+  const Count d = search.starts.rows();
+  for (int i = 0; i < size_of(scouts); ++i) {
+    Scout& scout = scouts[i];
+    scout.rng = rng.split();
+    scout.allowance = std::min(calls / size_of(scouts), 1500 + 400 * d + 12 * d * d);
+    if (i < size_of(search.leads)) {
+      scout.departure = Departure::given;
+      scout.start = search.leads[i];
+      continue;
+    }
+    scout.departure = departure_in_turn(search.sent++);
+    // Each of the user's starts is tried as it is, and all of them early if they are few.
+    const bool few = search.starts.cols() < 30;
+    if (search.starts_used < search.starts.cols() &&
+        (scout.departure == Departure::start || (few && search.sent % 2 == 0))) {
+      scout.departure = Departure::start;
+      scout.start = search.starts.col(search.starts_used++);
+    }
+  }
+  search.leads.clear();
+  return scouts;
+}
+
+namespace detail {
+
+// Two scouts of one round may have mapped the same place.
+inline int find_twin(const Regions& regions, const Region& found) {
+  const auto d = static_cast<double>(found.outline.dimension());
+  for (int r = 0; r < size_of(regions); ++r) {
+    const Region& known = regions[r];
+    const bool smooth = known.smooth && found.smooth;
+    const double near = smooth ? 1 : 1 + d;
+    if (known.scouts > 0 &&
+        std::abs(known.top.log_density - found.top.log_density) < (smooth ? 0.3 : 2 + d / 2) &&
+        known.outline.distance2(found.outline.centre) < near &&
+        found.outline.distance2(known.outline.centre) < near) {
+      return r;
+    }
+  }
+  return -1;
+}
+
+}  // namespace detail
+
+// `spent` is the warm-up used before this round.
+inline void pool_scouts(const std::vector<Scout>& scouts, Search& search, Regions& regions,
+                        const Settings& settings, Count spent) {
+  const Index d = search.starts.rows();
+  // Past this many, a region is remembered only if it has mass.
+  const Index decoys = std::min<Index>(settings.max_modes, 1 + 200000 / (d * d));
+  const Scout* best_unfinished = nullptr;
+  for (const Scout& scout : scouts) {
+    search.calls += scout.calls;
+    spent += scout.calls;
+    if (scout.result == Scout::Result::unfinished) {
+      if (best_unfinished == nullptr ||
+          scout.found.top.log_density > best_unfinished->found.top.log_density) {
+        best_unfinished = &scout;
+      }
+      continue;
+    }
+    ++search.completed;
+    const bool found = scout.result == Scout::Result::found;
+    const int reached = found ? detail::find_twin(regions, scout.found) : scout.reached;
+    if (reached >= 0) {
+      if (reached != scout.origin && scout.departure != Departure::given) ++regions[reached].scouts;
+    } else if (found && size_of(regions) < 4 * settings.max_modes + 100 &&
+               (size_of(regions) < decoys ||
+                scout.found.log_mass > total_log_mass(regions) - negligible_log_mass(d))) {
+      Region& region = regions.emplace_back(scout.found);
+      region.scouts = 1;
+      region.found_at = spent;
+    }
+  }
+
+  // A climb that was cut off goes on if it may yet lead to the highest ground.
+  if (best_unfinished == nullptr) return;
+  const Point& point = best_unfinished->found.top;
+  const bool promising = std::all_of(regions.begin(), regions.end(), [&](const Region& region) {
+    return point.log_density >
+           region.level - (best_unfinished->departure == Departure::given ? 0 : 10);
+  });
+  if (point.x.size() > 0 && promising) search.leads.push_back(point.x);
+}
+
+// Whether a fair part of the mass lies in regions that were found late, or by few scouts. Those
+// that were nearly missed stand for those that were missed.
+inline bool still_finding(const Regions& regions, Count spent) {
+  const double total = total_log_mass(regions);
+  double doubtful = 0;
+  for (const Region& region : regions) {
+    if (region.scouts < 4 || region.found_at > spent / 2)
+      doubtful += std::exp(region.log_mass - total);
+  }
+  return regions.empty() || doubtful > 0.005;
+}
+
+}  // namespace ptwalk
