@@ -72,10 +72,12 @@ further_settings <- function(given) {
       i = "The further settings are {.arg {names(settings)}}."
     ))
   }
+  repeated <- names(given)[duplicated(names(given))]
+  if (length(repeated) > 0) abort("The setting {.arg {repeated[1]}} is given twice.")
   settings[names(given)] <- given
   ranges <- list(
     coordinates = c(0.1, 1e6), traverse_scale = c(1.01, 1e3), walk_scale = c(0.01, 1e3),
-    search_share = c(0, 0.6), max_gb = c(0, Inf)
+    search_share = c(0, 0.6), max_gb = c(0, 1e6)
   )
   for (name in names(ranges)) {
     settings[[name]] <- check_number(settings[[name]], ranges[[name]][1], ranges[[name]][2], name)

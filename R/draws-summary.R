@@ -68,6 +68,8 @@ diagnose_series <- function(series) {
   if (max(distinct) < min_distinct_draws) {
     return(c(rhat = NA_real_, ess_bulk = NA_real_, ess_tail = NA_real_))
   }
+  # posterior takes a series with a tiny range for a constant, whatever its units.
+  series <- (series - stats::median(series)) / diff(range(series))
   # posterior warns when it caps an ESS, which is nothing that a user could act on.
   suppressWarnings(c(
     rhat = posterior::rhat(series),
@@ -81,7 +83,7 @@ print.ptwalk_summary <- function(x, ...) {
   shown <- as.data.frame(x)
   decimals <- c(rhat = 2, ess_bulk = 0, ess_tail = 0)
   estimates <- setdiff(names(shown)[vapply(shown, is.numeric, logical(1))], names(decimals))
-  shown[estimates] <- lapply(shown[estimates], format_estimates, sd = x[["sd"]])
+  shown[estimates] <- lapply(shown[estimates], format_estimates, spread = row_spreads(shown))
   for (name in intersect(names(decimals), names(shown))) {
     shown[[name]] <- formatC(shown[[name]], format = "f", digits = decimals[[name]])
   }
@@ -90,14 +92,22 @@ print.ptwalk_summary <- function(x, ...) {
   invisible(x)
 }
 
-# Each value to the third digit of its row's standard deviation.
-format_estimates <- function(values, sd = NULL) {
-  unit <- if (is.null(sd)) abs(values) else ifelse(is.finite(sd) & sd > 0, sd, abs(values))
+# The standard deviation of each row, unless heavy tails take it past the range of the quantiles.
+row_spreads <- function(table) {
+  quantiles <- unname(table[grep("^q[0-9]", names(table))])
+  ranges <- if (length(quantiles) > 1) do.call(pmax, quantiles) - do.call(pmin, quantiles) else NA
+  pmin(table[["sd"]] %||% NA, ifelse(ranges > 0, ranges, NA), na.rm = TRUE)
+}
+
+# Each value to the third digit of its `spread`, or of itself where there is none.
+format_estimates <- function(values, spread = NA) {
+  unit <- ifelse(rep_len(is.finite(spread) & spread > 0, length(values)), spread, abs(values))
   decimals <- 2 - floor(log10(unit))
-  plain <- is.finite(decimals) & abs(decimals) <= 7
+  decimals[!is.finite(decimals)] <- 0
+  digits <- pmin(pmax(decimals + floor(log10(abs(values))) + 1, 1, na.rm = TRUE), 15)
   ifelse(
-    plain,
-    sprintf("%.*f", ifelse(plain, pmax(decimals, 0), 0), values),
-    sprintf("%.4g", values)
+    abs(decimals) <= 7,
+    sprintf("%.*f", pmin(pmax(decimals, 0), 7), round(values, pmax(decimals, 0)) + 0), # never -0
+    sprintf("%.*g", digits, values)
   )
 }

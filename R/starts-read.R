@@ -44,10 +44,20 @@ split_starts <- function(init) {
   starts
 }
 
-# list(mu = 0, sigma = 1) is one start, as it is in other samplers.
+# list(mu = 0, beta = c(1, 2)) is one start, as it is in other samplers.
 is_list_of_parameters <- function(x) {
-  bare_number <- function(value) length(value) == 1 && is.null(names(value))
-  !is.null(names(x)) && all(vapply(x, bare_number, logical(1)))
+  bare <- vapply(x, function(value) is.null(names(value)), logical(1))
+  if (is.null(names(x)) || !all(bare)) {
+    return(FALSE)
+  }
+  sizes <- unique(lengths(x))
+  if (length(x) > 1 && length(sizes) == 1 && sizes > 1) {
+    abort(c(
+      "{.arg init} could be {length(x)} starts, or the parts of one.",
+      i = "For several starts, give {.code unname(init)}. For one, give {.code unlist(init)}."
+    ))
+  }
+  TRUE
 }
 
 check_start <- function(start) {

@@ -10,7 +10,8 @@ probe_scales <- function(point, which, prober) {
 # The step along coordinate j over which the log density bends by about 1: a Gaussian's standard
 # deviation, however far from its mode the point is.
 probe_scale <- function(j, point, prober) {
-  guess <- if (point$x[j] == 0) 0.1 else abs(point$x[j]) / 10
+  # No round number, so that no probe lands exactly on 0 or 1, where a density may be infinite.
+  guess <- (if (point$x[j] == 0) 1 else abs(point$x[j])) / (3 * pi)
   step <- guess
   too_short <- 0
   too_long <- Inf
@@ -27,10 +28,13 @@ probe_scale <- function(j, point, prober) {
   if (too_long == Inf) guess else if (too_short > 0) too_short else step
 }
 
-# Bisects once the step is bracketed, and until then takes the log density for a parabola.
+# Bisects once the step is bracketed, and until then takes the log density for a parabola. A step
+# that changes nothing came from a start that is tiny by accident, and strides towards 1.
 next_step <- function(step, amount, too_short, too_long) {
   if (too_short > 0 && too_long < Inf) {
     sqrt(too_short * too_long)
+  } else if (amount < 1e-12) {
+    max(sqrt(step), 10 * step)
   } else {
     step * min(max(amount^-0.5, 0.1), 10)
   }

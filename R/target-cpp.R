@@ -63,6 +63,12 @@ check_code <- function(code, name = deparse(substitute(code))) {
   paste(code, collapse = "\n")
 }
 
+# Those that data might well be called. The compiler refuses the others, in its own words.
+cpp_keywords <- c(
+  "case", "char", "class", "const", "default", "double", "float", "int", "long", "new", "private",
+  "public", "return", "short", "signed", "switch", "this", "true", "union"
+)
+
 check_cpp_data <- function(data) {
   if (!is.list(data) || (length(data) > 0 && is.null(names(data)))) {
     abort("{.arg data} must be a named list, but it is {describe(data)}.")
@@ -71,10 +77,12 @@ check_cpp_data <- function(data) {
     abort(c("Data may not be named {.arg x}, which is the point.", i = "Rename them."))
   }
   unfit <- !grepl("^[A-Za-z_][A-Za-z0-9_]*$", names(data), perl = TRUE) | duplicated(names(data))
+  unfit <- unfit | names(data) %in% cpp_keywords
   if (any(unfit)) {
     abort(c(
       "{.val {names(data)[unfit][1]}} cannot name a C++ variable.",
-      i = "Give each element of {.arg data} its own name, of letters, digits and underscores."
+      i = "Give each element of {.arg data} its own name, of letters, digits and underscores, and
+           not a keyword of C++."
     ))
   }
   for (name in names(data)) check_cpp_datum(data[[name]], name)

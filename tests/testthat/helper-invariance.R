@@ -20,9 +20,19 @@ pair_features <- function(u, v) {
 # below `invariance_limit` in all but about one test in 100,000.
 invariance_score <- function(before, after) {
   change <- after - before
+  change[abs(change) < 1e-6] <- 0 # rounding, in a quantity that the move keeps exactly
   scores <- colMeans(change) / apply(change, 2, stats::sd) * sqrt(nrow(change))
   if (all(change == 0)) stop("The kernel moved nothing, so the test says nothing.")
   max(abs(scores[colSums(change != 0) > 0]))
 }
 
 invariance_limit <- 5
+
+# Set PTWALK_TEST_SEED to a whole number to run the statistical tests on other seeds.
+test_seed <- function(offset = 0) 1000 * as.numeric(Sys.getenv("PTWALK_TEST_SEED", "1")) + offset
+
+# That `count` successes in `trials` independent ones fit a chance of `share`.
+expect_share <- function(count, trials, share, label = "the binomial test's p-value") {
+  tail <- min(pbinom(count, trials, share), pbinom(count - 1, trials, share, lower.tail = FALSE))
+  expect_gt(2 * tail, 1e-5, label = label)
+}

@@ -14,3 +14,28 @@ collect_warnings <- function(code) {
   })
   list(value = value, warnings = warnings, classes = vapply(warnings, function(w) class(w)[1], ""))
 }
+
+# A run that is too short to be judged, for tests of everything but the distribution of its draws.
+short_run <- function(..., warmup = 200, iter = 200, seed = 1) {
+  quietly(ptwalk(..., warmup = warmup, iter = iter, seed = seed))
+}
+
+# That each parameter's mean and variance are right, within 4.5 Monte Carlo errors, and that those
+# errors are small enough for this to mean something.
+expect_moments <- function(fit, mean = 0, sd = 1) {
+  z <- sweep(sweep(as.array(fit), 3, mean), 3, sd, "/")
+  for (series in list(z, z^2 - 1)) {
+    errors <- apply(series, 3, posterior::mcse_mean)
+    expect_lt(max(errors), 0.2)
+    expect_lt(max(abs(apply(series, 3, base::mean)) / errors), 4.5)
+  }
+}
+
+# That `code` raises one of the package's errors, whose message matches however it is wrapped.
+expect_refusal <- function(code, pattern, class = "ptwalk_error") {
+  error <- expect_error(code, class = class)
+  expect_match(flat_message(error), pattern)
+  invisible(error)
+}
+
+flat_message <- function(condition) gsub("\\s+", " ", cli::ansi_strip(conditionMessage(condition)))

@@ -122,10 +122,11 @@ class Evaluator {
         upper_(bounds.upper.cwiseMin(largest_coordinate)),
         tally_(tally) {}
 
-  bool allows(Index j, double value) const { return value >= lower_[j] && value <= upper_[j]; }
+  // A bound itself has no mass, and a density may be infinite there, so it is left out.
+  bool allows(Index j, double value) const { return value > lower_[j] && value < upper_[j]; }
 
   bool allows(const Vector& x) const {
-    return (x.array() >= lower_.array()).all() && (x.array() <= upper_.array()).all();
+    return (x.array() > lower_.array()).all() && (x.array() < upper_.array()).all();
   }
 
   // The log density at x: finite, or minus infinity. `anchor` is a point that has been evaluated

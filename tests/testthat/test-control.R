@@ -1,0 +1,42 @@
+test_that("the moves are proposed in the shares that the control sets", {
+  control <- ptwalk_control(penalty_share = 0.2, move_shares = c(hop = 3, walk = 1))
+  moves <- function(method) {
+    short_run(standard_normal, 0, method = method, iter = 5000, control = control)$moves
+  }
+  found <- moves("penalised")
+  expect_identical(found$move, c("traverse", "walk", "blow", "hop", "penalty"))
+  Map(expect_share, found$proposed, 20000, c(0, 0.2, 0, 0.6, 0.2))
+  expect_true(all(found$accepted <= found$proposed))
+  Map(expect_share, moves("twalk")$proposed, 20000, c(0, 0.25, 0, 0.75))
+})
+
+test_that("every setting of the moves reaches the core", {
+  draws <- function(...) {
+    control <- ptwalk_control(...)
+    short_run(standard_normal, numeric(3), method = "penalised", control = control)$draws
+  }
+  changed <- list(
+    draws(), draws(penalty = "cauchy"), draws(penalty_df = 0.1), draws(proposal = "gaussian"),
+    draws(proposal_df = 5), draws(kappa = 0.2), draws(coordinates = 1), draws(traverse_scale = 2),
+    draws(walk_scale = 3)
+  )
+  expect_identical(anyDuplicated(changed), 0L)
+})
+
+test_that("a setting that is unknown, repeated or out of range is named", {
+  expect_refusal(ptwalk_control(kapa = 1), "no setting named \"kapa\"")
+  expect_refusal(ptwalk_control(max_gb = 1, max_gb = 2), "`max_gb` is given twice")
+  expect_refusal(ptwalk_control(kappa = 0), "`kappa` must be a number from 0.1")
+  expect_refusal(ptwalk_control(traverse_scale = 1), "`traverse_scale` must be")
+  expect_refusal(ptwalk_control(penalty = "flat"), "`penalty` must be one of")
+  for (shares in list(c(walk = -1), c(run = 1), numeric(4), 1:3, "walk")) {
+    expect_refusal(ptwalk_control(move_shares = shares), "`move_shares` must be")
+  }
+})
+
+test_that("a control that was edited by hand is checked again", {
+  control <- ptwalk_control()
+  control$penalty_share <- 2
+  expect_refusal(ptwalk(standard_normal, 0, control = control), "`penalty_share` must be")
+  expect_refusal(ptwalk(standard_normal, 0, control = 1), "must come from `ptwalk_control\\(\\)`")
+})

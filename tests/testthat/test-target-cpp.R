@@ -1,0 +1,88 @@
+skip_unless_compiling <- function() {
+  skip_on_cran()
+  skip_if_not_installed("RcppEigen")
+}
+
+# One source, and so one compilation, whose behaviour the data choose.
+regression <- function(y = c(1, 3), design = diag(2), fault = 0, extra = I(0)) {
+  cpp_target(
+    c(
+      "if (fault == 1 && x[0] > 1) throw std::domain_error(\"too {far}\");",
+      "if (fault == 2 && x[0] > 1) return NAN;",
+      "if (fault == 3) return x[2];",
+      "if (fault == 4 && x[0] > 1) return INFINITY;",
+      "return extra.sum() - half((y - design * x).squaredNorm());"
+    ),
+    data = list(y = y, design = design, fault = fault, extra = extra),
+    gradient = "return design.transpose() * (y - design * x);",
+    includes = "double half(double value) { return value / 2; }"
+  )
+}
+
+test_that("numbers, vectors and matrices reach the body and the gradient", {
+  skip_unless_compiling()
+  design <- matrix(1:6, 3)
+  y <- c(TRUE, FALSE, TRUE)
+  handle <- open_target(regression(y, design, extra = I(7L)))
+  residuals <- y - design %*% c(0.5, -2)
+  at <- function(...) drop(evaluate_target(handle, c(0.5, -2), c("a", "b"), ...)$values)
+  expect_equal(at(), 7 - sum(residuals^2) / 2)
+  expect_equal(at(gradient = TRUE), drop(crossprod(design, residuals)))
+})
+
+test_that("a compiled target gives the right draws under every method", {
+  skip_unless_compiling()
+  for (method in method_names) {
+    fit <- ptwalk(regression(), c(a = 0, b = 0), method = method, seed = test_seed())
+    expect_moments(fit, mean = c(1, 3))
+  }
+})
+
+test_that("new data need no new compilation, and a saved target holds no pointer", {
+  skip_unless_compiling()
+  expected <- short_run(regression(), c(0, 0))$draws
+  sources <- compiled$sources
+  expect_false(identical(short_run(regression(y = c(5, 5)), c(0, 0))$draws, expected))
+  restored <- unserialize(serialize(regression(), NULL))
+  expect_identical(short_run(restored, c(0, 0))$draws, expected)
+  expect_identical(compiled$sources, sources)
+  expect_output(print(restored), "with a gradient\nData: y, design, fault, extra")
+})
+
+test_that("a compiled target that misbehaves is treated like one in R", {
+  skip_unless_compiling()
+  run <- function(fault) ptwalk(regression(fault = fault), c(a = 0, b = 0), seed = 1)
+  thrown <- collect_warnings(run(1))
+  expect_match(flat_message(thrown$warnings[[1]]), "failed [0-9,]+ times.*too \\{far\\}")
+  expect_lte(max(as.matrix(thrown$value)[, "a"]), 1)
+  expect_true("ptwalk_nan_warning" %in% collect_warnings(run(2))$classes)
+  expect_refusal(run(3), "an index is out of range")
+  expect_refusal(run(4), "\\+Inf at a = ")
+  expect_refusal(ptwalk(regression(), c(0, 0, 0)), "sizes do not match")
+})
+
+test_that("a compiler's error counts lines from the start of the body", {
+  skip_unless_compiling()
+  folder <- getwd()
+  error <- expect_refusal(
+    cpp_target(c("double a = 1;", "return a + missing_name;")),
+    "body:2:.*missing_name", "ptwalk_compile_error"
+  )
+  expect_type(error$output, "character")
+  expect_identical(getwd(), folder)
+  expect_refusal(cpp_target("if (x[0] > 0) return 0;"), "did not compile.*return")
+})
+
+test_that("data that C++ cannot take are refused before anything is compiled", {
+  with_data <- function(...) cpp_target("return 0;", data = list(...))
+  expect_refusal(with_data(x = 1), "may not be named `x`")
+  expect_refusal(with_data(a.b = 1), "\"a.b\" cannot name a C\\+\\+ variable")
+  expect_refusal(with_data(`a; int b` = 1), "cannot name")
+  expect_refusal(with_data(a = 1, a = 2), "cannot name")
+  expect_refusal(with_data(int = 1), "\"int\" cannot name")
+  expect_refusal(with_data(1), "must be a named list")
+  expect_refusal(with_data(a = "1"), "`data\\$a` must be a numeric vector or matrix")
+  expect_refusal(with_data(a = factor(1)), "class factor")
+  expect_refusal(with_data(a = c(1, NA)), "missing values")
+  expect_refusal(cpp_target(standard_normal), "must be C\\+\\+ code in a string")
+})
