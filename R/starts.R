@@ -20,7 +20,8 @@ new_prober <- function(handle, bounds, variables) {
     if (!all(within_bounds(x, bounds))) {
       return(-Inf)
     }
-    result <- evaluate_target(handle, x, variables)
+    # A target that calls set.seed() would otherwise make every later start the same.
+    result <- with_generator(evaluate_target(handle, x, variables))
     prober$tally$evaluations <- prober$tally$evaluations + 1
     prober$warned <- add_warnings(prober$warned, result$warned)
     prober$failure <- result
@@ -150,7 +151,7 @@ refuse_start <- function(x, chain, prober, drawn = FALSE) {
 }
 
 check_gradient <- function(handle, x, variables) {
-  failure <- evaluate_target(handle, x, variables, gradient = TRUE)$messages
+  failure <- with_generator(evaluate_target(handle, x, variables, gradient = TRUE))$messages
   if (!is.na(failure)) {
     point <- stats::setNames(x, variables)
     abort(

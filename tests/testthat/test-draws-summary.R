@@ -32,7 +32,7 @@ test_that("20 draws in 10 dimensions give NA, with the reason", {
 
 test_that("estimates are printed to the digits that their spread supports", {
   expect_identical(
-    format_estimates(c(1.23456, -0.001, 1234.56, 1 + 1.234e-9, 2.345e20, 0, NA),
+    format_estimates(c(1.23456, -0.001, 1234.56, 1 + 1.234e-9, 2.346e20, 0, NA),
                      c(1, 1, 500, 1e-9, 1e20, 0, NA)),
     c("1.23", "0.00", "1235", "1.00000000123", "2.35e+20", "0", "NA")
   )

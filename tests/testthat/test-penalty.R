@@ -29,7 +29,9 @@ test_that("each penalty and proposal gives the radius that its formula says", {
   y <- c(a = 2, b = 100, c = 0.001)
   edges <- c(0, 0.25, 0.5, 1, 2, 4, Inf)
   # The density of q under g, with kappa = 0.7.
-  proposals <- list(t = function(q) df(q / 0.49 / 3, 3, 1), gaussian = function(q) dchisq(q / 0.49, 3))
+  proposals <- list(
+    t = function(q) df(q / 0.49 / 3, 3, 1), gaussian = function(q) dchisq(q / 0.49, 3)
+  )
   for (penalty in names(penalties)) {
     for (proposal in names(proposals)) {
       control <- ptwalk_control(penalty = penalty, proposal = proposal, kappa = 0.7)

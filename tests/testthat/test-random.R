@@ -80,5 +80,6 @@ test_that("the picker is right in many dimensions, and takes all of a few", {
 
 test_that("log_gamma() agrees with lgamma()", {
   x <- 10^seq(-3, 6, by = 0.25)
-  expect_equal(cpp_fixture("random")("log_gammas", length(x), x = x)$x, lgamma(x), tolerance = 1e-12)
+  found <- cpp_fixture("random")("log_gammas", length(x), x = x)$x
+  expect_equal(found, lgamma(x), tolerance = 1e-12)
 })

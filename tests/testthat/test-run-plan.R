@@ -37,7 +37,8 @@ test_that("a run past a limit is refused before the target is called, with the r
 test_that("a run stays within its budget of calls", {
   for (method in method_names) {
     for (gradient in c(FALSE, TRUE)) {
-      fit <- short_run(example_target("bananas", gradient), method = method, warmup = 1e4, iter = 1e4)
+      target <- example_target("bananas", gradient)
+      fit <- short_run(target, method = method, warmup = 1e4, iter = 1e4)
       expect_lt(fit$evaluations, 1.25 * 4 * 2e4)
     }
   }

@@ -78,13 +78,12 @@ for (method in method_names) {
   })
 
   test_that(paste("a target that fails for good ends the run, and nothing is lost:", method), {
-    withr::local_options(ptwalk.slice_seconds = 0)
     error <- expect_refusal(
-      run(turning(5000, function(x) stop("the licence ran out")), iter = 5000),
+      run(turning(5000, function(x) stop("the licence ran out")), iter = 6000),
       "failed at a = .*the licence ran out.*\\$fit", "ptwalk_target_error"
     )
     expect_named(error$point, "a")
-    whole <- quietly(run(standard_normal, iter = 5000))
+    whole <- quietly(run(standard_normal, iter = 6000))
     kept <- chain_sizes(error$fit$draws)
     expect_gt(sum(kept), 1000)
     expect_identical(error$fit$draws, Map(head, whole$draws, kept))
