@@ -29,6 +29,18 @@ core_penalty_proposals <- function(n, first, second, gradient, control, seed) {
     .Call(`_ptwalk_core_penalty_proposals`, n, first, second, gradient, control, seed)
 }
 
+rtwalk_advance <- function(state, handle, tasks, seconds, on_turn) {
+    .Call(`_ptwalk_rtwalk_advance`, state, handle, tasks, seconds, on_turn)
+}
+
+rtwalk_step <- function(handle, x, xp, log_x, log_xp, settings, seed) {
+    .Call(`_ptwalk_rtwalk_step`, handle, x, xp, log_x, log_xp, settings, seed)
+}
+
+rtwalk_propose <- function(x, xp, settings, seed) {
+    .Call(`_ptwalk_rtwalk_propose`, x, xp, settings, seed)
+}
+
 core_begin <- function(state, seed) {
     .Call(`_ptwalk_core_begin`, state, seed)
 }

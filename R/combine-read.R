@@ -66,6 +66,9 @@ read_chains.ptwalk_fit <- function(draws) {
 # against that target before they are used.
 #' @export
 read_chains.list <- function(draws) {
+  if (is_runtwalk_result(draws)) {
+    return(read_runtwalk_chain(draws))
+  }
   parts <- lapply(unname(draws), function(part) read_chains(part))
   gather <- function(field) do.call(c, lapply(parts, `[[`, field))
   first <- function(field) Find(Negate(is.null), lapply(parts, `[[`, field))

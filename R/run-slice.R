@@ -67,8 +67,10 @@ function_slice <- function(state, handle, tasks, seconds, kind) {
     if (length(generator) == 1) set.seed(generator)
     untouched <<- r_generator()
   }
+  # A client that records more than the draws brings a slice of its own.
+  advance <- handle$advance %||% core_advance_function
   with_generator({
-    slice <- guard_target(handle, core_advance_function(state, handle, tasks, seconds, on_turn))
+    slice <- guard_target(handle, advance(state, handle, tasks, seconds, on_turn))
     put_away()
   })
   slice$generators <- generators

@@ -92,6 +92,49 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// rtwalk_advance
+SEXP rtwalk_advance(SEXP state, SEXP handle, const std::vector<int>& tasks, double seconds, const Rcpp::Function& on_turn);
+RcppExport SEXP _ptwalk_rtwalk_advance(SEXP stateSEXP, SEXP handleSEXP, SEXP tasksSEXP, SEXP secondsSEXP, SEXP on_turnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< double >::type seconds(secondsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type on_turn(on_turnSEXP);
+    rcpp_result_gen = Rcpp::wrap(rtwalk_advance(state, handle, tasks, seconds, on_turn));
+    return rcpp_result_gen;
+END_RCPP
+}
+// rtwalk_step
+SEXP rtwalk_step(SEXP handle, SEXP x, SEXP xp, double log_x, double log_xp, SEXP settings, double seed);
+RcppExport SEXP _ptwalk_rtwalk_step(SEXP handleSEXP, SEXP xSEXP, SEXP xpSEXP, SEXP log_xSEXP, SEXP log_xpSEXP, SEXP settingsSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type xp(xpSEXP);
+    Rcpp::traits::input_parameter< double >::type log_x(log_xSEXP);
+    Rcpp::traits::input_parameter< double >::type log_xp(log_xpSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(rtwalk_step(handle, x, xp, log_x, log_xp, settings, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// rtwalk_propose
+SEXP rtwalk_propose(SEXP x, SEXP xp, SEXP settings, double seed);
+RcppExport SEXP _ptwalk_rtwalk_propose(SEXP xSEXP, SEXP xpSEXP, SEXP settingsSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type xp(xpSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(rtwalk_propose(x, xp, settings, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_begin
 SEXP core_begin(SEXP state, double seed);
 RcppExport SEXP _ptwalk_core_begin(SEXP stateSEXP, SEXP seedSEXP) {
@@ -205,6 +248,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_open_mixture", (DL_FUNC) &_ptwalk_open_mixture, 2},
     {"_ptwalk_core_screen", (DL_FUNC) &_ptwalk_core_screen, 1},
     {"_ptwalk_core_penalty_proposals", (DL_FUNC) &_ptwalk_core_penalty_proposals, 6},
+    {"_ptwalk_rtwalk_advance", (DL_FUNC) &_ptwalk_rtwalk_advance, 5},
+    {"_ptwalk_rtwalk_step", (DL_FUNC) &_ptwalk_rtwalk_step, 7},
+    {"_ptwalk_rtwalk_propose", (DL_FUNC) &_ptwalk_rtwalk_propose, 4},
     {"_ptwalk_core_begin", (DL_FUNC) &_ptwalk_core_begin, 2},
     {"_ptwalk_core_status", (DL_FUNC) &_ptwalk_core_status, 1},
     {"_ptwalk_core_points", (DL_FUNC) &_ptwalk_core_points, 1},

@@ -1,0 +1,27 @@
+# Results of both of Rtwalk's versions, as chains for combine_modes(). They hold their burn-in, and
+# the draws of a chain still on its way down would be taken for part of a mode.
+
+#' @export
+read_chains.twalk <- function(draws) {
+  chains <- twalk_chains(draws, "draws")
+  settled_chains(lapply(chains, `[[`, "samples"), lapply(chains, `[[`, "log_posterior"))
+}
+
+# `Us` is minus the log density.
+read_runtwalk_chain <- function(info) settled_chains(list(as.matrix(info$output)), list(-info$Us))
+
+settled_chains <- function(chains, log_density) {
+  rows <- Map(settled_rows, lapply(chains, nrow), log_density)
+  new_chains(
+    Map(function(chain, own) chain[own, , drop = FALSE], chains, rows),
+    if (!is.null(log_density[[1]])) Map(`[`, log_density, rows)
+  )
+}
+
+# All but the first fifth, or more if the log density took longer to reach the median of the last half.
+settled_rows <- function(rows, log_density) {
+  all <- seq_len(rows)
+  usual <- stats::median(log_density[all > rows / 2])
+  arrival <- if (length(log_density) > 0) which.max(log_density >= usual) else 1
+  all[all > rows / 5 & all >= arrival]
+}

@@ -1,0 +1,132 @@
+# Runs for both of Rtwalk's interfaces. They use the runners of ptwalk(), with a slice of their own
+# that records more.
+
+# 52 bits of R's generator. The one-step functions take a seed for every step, and 2^31 distinct
+# steps would be too few.
+rtwalk_seed <- function() sum(floor(stats::runif(2) * 2^26) * c(2^26, 1))
+
+# The core's code for the method whose points are in the user's own coordinates.
+plain_method <- function() match("penalised", method_names) - 1L
+
+rtwalk_target <- function(log_density, data = list()) {
+  new_target(c("rtwalk", "function"), log_density = log_density, gradient = NULL, data = data)
+}
+
+#' @export
+open_target.ptwalk_target_rtwalk <- function(target, names = NULL) {
+  handle <- NextMethod()
+  handle$advance <- rtwalk_advance
+  handle
+}
+
+# A walk has those fields of a fit that the runners read. `chains` holds each chain's `first` and
+# `second` points, and `plan` the fields of the C++ Walk but for those and the bounds.
+new_walk <- function(target, chains, point_names, plan, seed) {
+  dimension <- length(chains[[1]]$first$x)
+  check_walk_size(length(chains) * (plan$iter %/% plan$thin), dimension, plan$keep_second)
+  state <- core_begin(list(
+    method = plain_method(), settings = plan$settings,
+    bounds = list(lower = rep(-Inf, dimension), upper = rep(Inf, dimension)),
+    iter = plan$iter, thin = plan$thin, chains = chains
+  ), seed)
+  state <- core_settle(state)
+  state[c("version", "keep_second")] <- plan[c("version", "keep_second")]
+  list(
+    target = target, state = state, point_names = point_names,
+    variables = rtwalk_variables(point_names, dimension), generator_kind = r_generator()[1],
+    warned = no_warnings()
+  )
+}
+
+check_walk_size <- function(rows, dimension, keep_second) {
+  gb <- 8 * rows * (dimension + 1) * (1 + keep_second) / 1e9
+  max_gb <- getOption("ptwalk.rtwalk_max_gb", 8)
+  if (gb > max_gb || rows >= .Machine$integer.max) {
+    abort(c(
+      "The stored points would take {format_count(signif(gb, 2))} GB, and the limit is {max_gb} GB
+       or 2 billion rows.",
+      i = "Ask for fewer iterations, or thin them with {.fn twalk} or {.fn ptwalk}. If the machine has
+           three times that much memory, raise the option {.code ptwalk.rtwalk_max_gb}."
+    ))
+  }
+}
+
+# Runs a walk to its end or to an interrupt, and gives `result(walk)`. `role` is the user's name for
+# the target, and `watch(walk)` is called after each slice.
+run_walk <- function(walk, result, role, how = run_options(), watch = function(walk) NULL) {
+  if (how$cores > 1) walk$target$needs <- target_needs(walk$target)
+  handle <- open_target(walk$target, walk$point_names)
+  runner <- new_runner(walk, handle, how)
+  bar <- new_progress(how$progress)
+  on.exit(suspendInterrupts({
+    runner$close()
+    bar$close()
+  }))
+  fault <- NULL
+  tryCatch(
+    while (is.null(fault)) {
+      status <- core_status(walk$state)
+      bar$show(walk$state, status)
+      if (length(status$pending) == 0) break
+      slice <- runner$advance(walk$state, status)
+      walk <- absorb_slice(walk, slice)
+      fault <- slice$fault
+      watch(walk)
+    },
+    interrupt = function(interrupt) walk <<- absorb_slice(walk, handle$unfinished),
+    error = function(error) {
+      abort(c(
+        "The run has stopped.", x = "{conditionMessage(error)}",
+        i = "The iterations so far are in the error's {.field $fit}."
+      ), class = intersect(class(error), "ptwalk_worker_error"), fit = result(walk))
+    }
+  )
+  walk$interrupted <- is.null(fault) && length(core_status(walk$state)$pending) > 0
+  value <- suspendInterrupts(result(walk))
+  if (!is.null(fault)) abort_rtwalk_fault(fault, role, walk$variables, value)
+  raise_doubts(c(rtwalk_target_doubts(walk, role), interrupt_doubts(walk)))
+  value
+}
+
+# One field of one chain's path, from all the slices, below `start`.
+gather_path <- function(walk, chain, field, start) {
+  own <- Filter(function(chunk) chunk$chain == chain, walk$chunks)
+  parts <- c(list(start), lapply(own, `[[`, field))
+  if (is.matrix(start)) do.call(rbind, parts) else unlist(parts)
+}
+
+interrupt_doubts <- function(walk) {
+  if (walk$interrupted) {
+    list(doubt("ptwalk_unfinished_warning", "The run was interrupted. The result holds the
+                                             iterations that were complete."))
+  }
+}
+
+rtwalk_target_doubts <- function(walk, role) {
+  lapply(target_doubts(total_tally(walk$state), walk$warned, walk$variables), function(one) {
+    one$message[1] <- sub("^The target", paste0("`", role, "`"), one$message[1])
+    if (role == "Obj" && "i" %in% names(one$message)) {
+      one$message[["i"]] <- paste(
+        "Those points were rejected, so any mass there was left out. If they lie outside the",
+        "support, have `Supp` return FALSE there."
+      )
+    }
+    one
+  })
+}
+
+# Ends a run that its target broke. `fit` holds the iterations so far.
+abort_rtwalk_fault <- function(fault, role, variables, fit = NULL) {
+  point <- stats::setNames(fault$point, variables)
+  if (fault$kind != "thrown") {
+    returned <- if (nzchar(fault$message)) NaN else fault$returned[[1]]
+    if (fault$kind == "infinite") returned <- if (role == "Obj") -Inf else Inf
+    refuse_value(returned, role, point, fit)
+  }
+  abort(c(
+    "{.arg {role}} failed at {format_point(point)}.",
+    x = "{fault$message}",
+    i = "It now fails at a point where it worked before, so the run has ended.",
+    i = "The iterations so far are in the error's {.field $fit}."
+  ), class = "ptwalk_target_error", point = point, fit = fit)
+}
