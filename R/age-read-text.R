@@ -45,17 +45,18 @@ read_bytes <- function(file) {
 }
 
 decode_text <- function(bytes, encoding) {
-  text <- NA
   for (from in encoding %||% likely_encodings(bytes)) {
-    decoded <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA)
-    if (is.na(text) && !is.na(decoded) && validUTF8(decoded)) text <- decoded
+    text <- tryCatch(iconv(list(bytes), from, "UTF-8"), error = function(error) NA_character_)
+    decoded <- !is.na(text) && validUTF8(text)
+    if (decoded) break
   }
-  if (is.na(text) || grepl("[\001-\010]", text)) {
+  if (!decoded || grepl("[\001-\010]", text)) {
     abort(c(
       "The file is not plain text{if (!is.null(encoding)) paste(' in', encoding)}.",
       i = "Save a spreadsheet as CSV, or read it into a data frame and pass that."
     ))
   }
+  if (is.null(encoding) && from %in% c("CP1252", "latin1")) check_western(bytes)
   # Byte-order marks, invisible characters, odd spaces and the typographer's minus.
   text <- gsub("[\ufeff\u200b\u200e\u200f\u001a]", "", text)
   chartr("\u00a0\u2009\u202f\u2212", "   -", text)
@@ -69,6 +70,21 @@ likely_encodings <- function(bytes) {
   }
   little <- sum(zero[c(FALSE, TRUE)], na.rm = TRUE) > sum(zero[c(TRUE, FALSE)])
   paste0(if (mean(zero) > 0.6) "UTF-32" else "UTF-16", if (little) "LE" else "BE")
+}
+
+# Western text has no long runs of accents, and no pairs of bytes that spell an accent in UTF-8.
+check_western <- function(bytes) {
+  code <- as.integer(bytes)
+  ahead <- function(by) c(code[-seq_len(by)], integer(by))[seq_along(code)]
+  odd <- (code > 127 & ahead(1) > 127 & ahead(2) > 127 & ahead(3) > 127) |
+    (code %in% 0xc2:0xc5 & ahead(1) %in% 0x80:0xbf)
+  if (any(odd)) {
+    abort(c(
+      "Row {1 + sum(code[seq_len(which(odd)[1])] == 10)} is in an unknown encoding, or the file mixes
+       two.",
+      i = "Save the file as UTF-8, or give {.arg encoding}."
+    ))
+  }
 }
 
 # A line break within a quoted cell does not end the row.

@@ -114,8 +114,10 @@ read_table <- function(source, sep, encoding) {
 
 # `columns` are named by their roles. Empty cells become NA.
 parse_dates <- function(columns, table, dec) {
-  id <- as.character(columns$id %||% seq_along(table$rows))
+  id <- as.character(columns[["id"]] %||% seq_along(table$rows))
   dates <- data.frame(id = replace(id, is.na(id), ""), row = table$rows)
+  refuse_dates(dates, grepl("^(total|sum)s?:?$", dates$id, ignore.case = TRUE),
+               "seems to be a total, not a date.", "Remove it, or give it another ID.")
   columns$id <- NULL
   text <- Filter(is.character, columns)
   if (length(text) > 0) dec <- dec %||% find_decimal_mark(do.call(cbind, text), dates, table$sep)

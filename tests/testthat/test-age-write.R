@@ -1,0 +1,69 @@
+fit <- short_age_fit()
+
+write_quietly <- function(...) suppressMessages(write_bacon(...))
+
+test_that("the output has the top's age, the rates, w and the energy", {
+  coredir <- file.path(withr::local_tempdir(), "new folder")
+  expect_message(paths <- write_bacon(fit, "lake", coredir, runname = "b"), "rbacon::Bacon\\(core")
+  expect_equal(basename(paths), c("lakeb_7.out", "lake.csv"))
+  expect_setequal(list.files(file.path(coredir, "lake")), basename(paths))
+  out <- as.matrix(read.table(paths[["out"]]))
+  expect_equal(dim(out), c(4000, 10))
+  expect_equal(out[, 1] + 5 * rowSums(out[, 2:8]), ages_at(fit, 37)[, 1], ignore_attr = TRUE)
+  expect_equal(out[, 9], plogis(as.matrix(fit)[, "logit_memory"])^5, ignore_attr = TRUE)
+  expect_identical(read_core(paths[["csv"]]), fit$target$dates)
+})
+
+test_that("fewer draws are spread over all the chains", {
+  paths <- write_quietly(fit, "lake", withr::local_tempdir(), draws = 4)
+  expect_equal(read.table(paths[["out"]])[[1]], ages_at(fit, 2)[c(1, 1334, 2667, 4000)])
+})
+
+test_that("nothing is overwritten unasked", {
+  coredir <- withr::local_tempdir()
+  paths <- write_quietly(fit, "lake", coredir, draws = 5)
+  expect_refusal(write_bacon(fit, "lake", coredir), "there already")
+  expect_length(readLines(paths[["out"]]), 5)
+  write_quietly(fit, "lake", coredir, draws = 9, overwrite = TRUE)
+  expect_length(readLines(paths[["out"]]), 9)
+
+  unlink(paths[["out"]])
+  writeLines(c("id,age,error,depth", "other,900,30,5"), paths[["csv"]])
+  expect_refusal(write_bacon(fit, "lake", coredir), "other dates")
+  expect_equal(list.files(dirname(paths[[1]])), "lake.csv")
+  expect_equal(read_core(paths[["csv"]])$id, "other")
+})
+
+test_that("the user's own file of the same dates is left alone", {
+  coredir <- withr::local_tempdir()
+  dir.create(file.path(coredir, "lake"))
+  path <- file.path(coredir, "lake", "lake.csv")
+  lines <- c("labID,age,error,depth", "# top lost", "a,1040,30,2", "b,1600,30,30")
+  writeLines(lines, path)
+  paths <- write_quietly(short_age_fit(path, cc = 0), "lake", coredir, overwrite = TRUE)
+  expect_equal(readLines(path), lines)
+  expect_equal(attr(paths, "bacon")$cc, 0)
+})
+
+test_that("names stay names, and IDs stay in their column", {
+  coredir <- withr::local_tempdir()
+  for (core in list("../lake", "..", "", NA, "a\nb")) {
+    expect_refusal(write_bacon(fit, core, coredir), "core")
+  }
+  expect_refusal(write_bacon(fit, "lake", coredir, runname = "/x"), "runname")
+  expect_refusal(write_bacon(fit, "lake"), "coredir")
+  expect_refusal(write_bacon(fit, "lake", local_core_file("a file")), "Could not write")
+  dates <- transform(calendar_dates(), id = c("#1", "a,b", "c\n\"d", ""))
+  paths <- write_quietly(short_age_fit(dates), "{lake}", coredir)
+  expect_equal(read_core(paths[["csv"]])$id, c("_1", "a_b", "c__d", "_"))
+})
+
+test_that("the arguments for rbacon give the model's sections, or the fit is refused", {
+  for (sections in 6:9) {
+    grid <- age_depth_target(calendar_dates(), sections = sections)$grid
+    given <- bacon_sections(grid)
+    expect_equal(length(seq(given$d.min, ceiling(given$d.max), by = 5)) + given$add.bottom, sections)
+  }
+  expect_refusal(write_bacon(short_age_fit(d_min = 0.5, sections = 6), "lake", tempfile()),
+                 "whole depths")
+})
