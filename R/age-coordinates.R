@@ -15,6 +15,7 @@
 
 # `dated` has the boundary nearest to each date.
 plan_coordinates <- function(dated, sections) {
+  dated <- sort(unique(dated))
   ends <- unique(c(0, range(dated), sections))
   parts <- cbind(first = ends[-length(ends)], last = ends[-1])
   splits <- cbind(first = numeric(), middle = numeric(), last = numeric())

@@ -84,26 +84,30 @@ check_on_curve <- function(dates, curve, cc, postbomb) {
 
 date_variance <- function(dates) dates$error^2 + dates$delta_sd^2
 
-# One date's calibrated distribution, on its own: a data frame of `age` and `density`, whose peak is
-# 1. It spans the ages at which the density is at least `cutoff`.
+# One date's calibrated distribution, on its own: `age` and `density`, whose peak is 1.
+# It spans the ages at which the density is at least `cutoff`.
 calibrate_date <- function(date, curves, cutoff = 0.005, points = 300) {
   measured <- date$age - date$delta_r
   curve <- curves[[as.character(date$cc)]]
   if (is.null(curve)) {
     ages <- measured + seq(-12, 12, by = 0.1) * sqrt(date_variance(date))
-    curve <- data.frame(age = ages, mean = ages, sd = 0)
+    curve <- list(age = ages, mean = ages, sd = 0 * ages)
   }
-  density <- function(mean, sd) {
-    spread <- date$t_b + (measured - mean)^2 / (2 * (date_variance(date) + sd^2))
+  density <- function(seen) {
+    spread <- date$t_b + (measured - seen$mean)^2 / (2 * (date_variance(date) + seen$sd^2))
     (min(spread) / spread)^(date$t_a + 0.5)
   }
-  # A piece of a coarse curve may pass the date between two knots that are both far from it.
-  crossings <- which(diff(curve$mean > measured) != 0)
-  span <- range(which(density(curve$mean, curve$sd) >= cutoff), crossings, crossings + 1)
-  knots <- curve[max(span[1] - 1, 1):min(span[2] + 1, nrow(curve)), ]
-  ages <- seq(knots$age[1], knots$age[nrow(knots)], length.out = points)
-  at <- function(values) stats::approx(knots$age, values, ages)$y
-  data.frame(age = ages, density = density(at(knots$mean), at(knots$sd)))
+  # A coarse curve may pass the date between two knots that are both far from it, so zoom in twice.
+  zoom <- function(seen) {
+    crossings <- which(diff(seen$mean > measured) != 0)
+    span <- range(which(density(seen) >= cutoff), crossings, crossings + 1) + c(-1, 1)
+    ends <- seen$age[pmin(pmax(span, 1), length(seen$age))]
+    ages <- seq(ends[1], ends[2], length.out = points)
+    at <- function(values) stats::approx(curve$age, values, ages, ties = "ordered")$y
+    list(age = ages, mean = at(curve$mean), sd = at(curve$sd))
+  }
+  seen <- zoom(zoom(curve))
+  list(age = seen$age, density = density(seen))
 }
 
 # The mean `age` and the `sd` of each date's calibrated distribution.

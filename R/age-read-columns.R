@@ -18,7 +18,7 @@ column_patterns <- local({
   c(
     id = "(lab|laboratory|sample)?(ids?|code|no|nr|number|name|ref)?",
     age = paste0("(uncal|cal|calendar|conventional)?", carbon, "(ages?)?", carbon, years),
-    error = paste0(carbon, "(age)?", error, years),
+    error = paste0(carbon, "(age)?", error, "(1?sigma|1sd?)?", years),
     depth = "(sample|mid)?depths?(cm|mm|m)?",
     cc = "cc?|(cal|calibration)?curves?",
     delta_r = paste0(offset, "?r(mn?)?|res(ervoir)?(mean|mn|age|offset)?|offset"),
@@ -77,7 +77,8 @@ find_header <- function(cells, comment, numbers) {
   first_date <- c(which(!comment & numbers >= 3), nrow(cells) + 1)[1]
   above <- which(seq_len(nrow(cells)) < first_date & numbers == 0)
   known <- vapply(above, function(i) sum(basic_columns[-1] %in% name_roles(cells[i, ])), numeric(1))
-  wordy <- rowSums(cells[above, , drop = FALSE] != "") >= 4 & !comment[above]
+  words <- vapply(above, function(i) length(setdiff(cells[i, ], "")), numeric(1))
+  wordy <- words >= 4 & !comment[above]
   named <- above[known >= 2]
   c(rev(named[!comment[named]]), rev(above[wordy]), rev(named), NA)[1]
 }

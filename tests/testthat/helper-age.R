@@ -1,6 +1,6 @@
 # A core drawn from the age-depth model with its default priors, in plain R: list(dates, age_at).
-simulate_core <- function(depths, top_age = 1000, error = 40, cc = 0, thick = 5, acc_mean = 20) {
-  sections <- ceiling(max(depths) / thick) + 2
+simulate_core <- function(depths, top_age = 1000, error = 40, cc = 0, thick = 5, acc_mean = 20,
+                          sections = ceiling(max(depths) / thick) + 2) {
   w <- stats::rbeta(1, 5, 5)^thick
   rates <- stats::rgamma(sections, 1.5, 1.5 / acc_mean)
   for (k in rev(seq_len(sections - 1))) rates[k] <- w * rates[k + 1] + (1 - w) * rates[k]

@@ -61,9 +61,11 @@ test_that("a negative radiocarbon age needs a post-bomb curve, and then falls on
   expect_refusal(age_depth_target(one_date(-1500), cc = 2, postbomb = 1), "too young for Marine20")
   for (zone in 1:5) {
     target <- age_depth_target(one_date(-1500), cc = if (zone > 3) 3 else 1, postbomb = zone)
-    # The atmosphere had 120% of modern carbon in about 1959, and again in about 1985.
-    expect_lt(abs(likeliest_age(target, seq(-500, -20, by = 0.1)) + 35), 2)
-    expect_lt(abs(likeliest_age(target, seq(-20, 500, by = 0.1)) + 9.5), 2)
+    # The atmosphere passed this level on its way up to 1965, and again on its way down.
+    bomb <- rintcal::ccurve(zone, postbomb = TRUE)
+    passes <- range(bomb[bomb[, 2] < -1500, 1])
+    expect_lt(abs(likeliest_age(target, seq(-500, -20, by = 0.1)) - passes[1]), 1.01)
+    expect_lt(abs(likeliest_age(target, seq(-20, 500, by = 0.1)) - passes[2]), 1.01)
   }
 })
 

@@ -27,7 +27,7 @@ test_that("files as people save them give the clean file's dates", {
     utf16 = encoded("UTF-16LE", "\ufeff"), utf16_big = encoded("UTF-16BE", "\ufeff"),
     utf16_bare = encoded("UTF-16LE"), utf32 = encoded("UTF-32LE", "\ufeff"),
     title = c("Lake 12, core 3, taken in 2019", "", clean_lines),
-    title_of_numbers = c("Core,12,2019,3", clean_lines),
+    title_of_numbers = c("Site,54.1,-6.2", clean_lines),
     title_alone = header("Dates of core 3"),
     hint = c("sep=;", chartr(",", ";", clean_lines)),
     no_header = clean_lines[-1],

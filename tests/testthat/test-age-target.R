@@ -146,7 +146,8 @@ test_that("95% intervals cover the true ages of simulated cores", {
   skip_if_not_installed("rintcal")
   withr::local_seed(5)
   ranks <- replicate(100, {
-    core <- simulate_core(sort(runif(6, 0, 40)), top_age = runif(1, 1000, 9000), cc = 1)
+    core <- simulate_core(sort(runif(6, 0, 40)), top_age = runif(1, 1000, 9000), cc = 1,
+                          sections = 8)
     target <- quietly(age_depth_target(core$dates, d_min = 0, sections = 8))
     depth <- runif(1, 0, 40)
     mean(ages_at(quietly(ptwalk(target, chains = 2)), depth) < core$age_at(depth))
