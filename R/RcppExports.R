@@ -17,6 +17,10 @@ age_depth_histories <- function(model, curves, draws) {
     .Call(`_ptwalk_age_depth_histories`, model, curves, draws)
 }
 
+core_partition <- function(chains, bounds) {
+    .Call(`_ptwalk_core_partition`, chains, bounds)
+}
+
 open_mixture <- function(components, with_gradient) {
     .Call(`_ptwalk_open_mixture`, components, with_gradient)
 }

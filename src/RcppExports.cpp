@@ -56,6 +56,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_partition
+SEXP core_partition(const Rcpp::List& chains, SEXP bounds);
+RcppExport SEXP _ptwalk_core_partition(SEXP chainsSEXP, SEXP boundsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type chains(chainsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_partition(chains, bounds));
+    return rcpp_result_gen;
+END_RCPP
+}
 // open_mixture
 SEXP open_mixture(SEXP components, bool with_gradient);
 RcppExport SEXP _ptwalk_open_mixture(SEXP componentsSEXP, SEXP with_gradientSEXP) {
@@ -245,6 +256,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_label_sizes", (DL_FUNC) &_ptwalk_core_label_sizes, 2},
     {"_ptwalk_open_age_depth", (DL_FUNC) &_ptwalk_open_age_depth, 2},
     {"_ptwalk_age_depth_histories", (DL_FUNC) &_ptwalk_age_depth_histories, 3},
+    {"_ptwalk_core_partition", (DL_FUNC) &_ptwalk_core_partition, 2},
     {"_ptwalk_open_mixture", (DL_FUNC) &_ptwalk_open_mixture, 2},
     {"_ptwalk_core_screen", (DL_FUNC) &_ptwalk_core_screen, 1},
     {"_ptwalk_core_penalty_proposals", (DL_FUNC) &_ptwalk_core_penalty_proposals, 6},
