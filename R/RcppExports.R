@@ -69,8 +69,8 @@ core_advance_function <- function(state, handle, tasks, seconds, on_turn) {
     .Call(`_ptwalk_core_advance_function`, state, handle, tasks, seconds, on_turn)
 }
 
-core_advance_compiled <- function(state, handle, tasks, seconds, threads, watched) {
-    .Call(`_ptwalk_core_advance_compiled`, state, handle, tasks, seconds, threads, watched)
+core_advance_compiled <- function(state, handle, tasks, seconds, threads) {
+    .Call(`_ptwalk_core_advance_compiled`, state, handle, tasks, seconds, threads)
 }
 
 open_compiled <- function(factory, data) {

@@ -128,6 +128,7 @@ start_fit <- function(target, request, seed) {
     tally = prober$tally, chains = starts$chains, adaptation = starts$adaptation
   ), seed)
   fit <- new_fit(state, target, variables, init$names, seed, request$control, prober$warned)
+  fit$starts <- lapply(starts$chains, `[[`, "first")
   fit$start_size <- Reduce(pmax, lapply(starts$chains, function(chain) {
     abs(chain$first$x) + abs(chain$second$x)
   }), starts$scale)

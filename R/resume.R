@@ -52,11 +52,11 @@ resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOptio
   } else if (!is.null(iter)) {
     fit <- replan(fit, made + iter)
   }
-  with_needs(fit$target$needs, {
+  with_generator(with_needs(fit$target$needs, {
     handle <- open_target(fit$target, fit$point_names)
     fit <- confirm_target(fit, handle)
     conduct_run(fit, handle, how, goal)
-  })
+  }))
 }
 
 # The fit, with a plan of `iter` iterations in all.
@@ -116,7 +116,8 @@ ignoring_data <- function(f) {
 }
 
 confirm_target <- function(fit, handle) {
-  check <- recheck_target(handle, fit$state, fit$variables)
+  points <- points_to_recheck(fit$state, fit$starts)
+  check <- recheck_target(handle, points, fit$variables)
   if (!is.null(check$mismatch)) {
     changed <- changed_globals(fit$target$needs)
     abort(c(
@@ -131,16 +132,14 @@ confirm_target <- function(fit, handle) {
     ), class = "ptwalk_changed_error")
   }
   fit$recheck_evaluations <- fit$recheck_evaluations + check$evaluations
-  if (fit$target$has_gradient) confirm_gradient(fit, handle)
+  if (fit$target$has_gradient) confirm_gradient(handle, points, fit$variables)
   fit
 }
 
 # The moves stay exact without the gradient, so this is no reason to stop.
-confirm_gradient <- function(fit, handle) {
-  points <- lapply(utils::head(core_points(fit$state), rechecked_points), `[[`, "x")
-  failures <- with_generator(
-    evaluate_target(handle, unlist(points), fit$variables, gradient = TRUE)$messages
-  )
+confirm_gradient <- function(handle, points, variables) {
+  columns <- unlist(lapply(points, `[[`, "x"))
+  failures <- evaluate_target(handle, columns, variables, gradient = TRUE)$messages
   if (!anyNA(failures)) {
     warn(c(
       "The saved gradient fails, so the run goes on without it.",

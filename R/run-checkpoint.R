@@ -32,7 +32,7 @@ check_replaceable <- function(path, resumed = NULL) {
       i = "Delete it, or name another file."
     ), class = "ptwalk_checkpoint_error")
   }
-  marks <- c("seed", "method", "variables", "start_size")
+  marks <- c("seed", "method", "variables", "starts")
   if (!isTRUE(held$finished) && !identical(held[marks], resumed[marks])) {
     abort(c(
       "{.file {path}} holds an unfinished run, and a checkpoint would replace it.",

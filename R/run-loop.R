@@ -50,15 +50,15 @@ run_fit <- function(fit, handle, how = run_options(), keep = identity, extend = 
     runner$close()
     bar$close()
   }))
-  fault <- NULL
+  slice <- NULL
   tryCatch(
-    while (is.null(fault)) {
-      status <- core_status(fit$state)
+    while (is.null(slice$fault)) {
+      status <- slice$status %||% core_status(fit$state)
+      slice <- NULL
       bar$show(fit$state, status)
       if (length(status$pending) > 0) {
         slice <- runner$advance(fit$state, status)
         fit <- absorb_slice(fit, slice)
-        fault <- slice$fault
         fit <- keep(fit)
       } else if (run_phase(fit$state) != "sampling") {
         fit$state <- core_settle(fit$state)
@@ -72,7 +72,7 @@ run_fit <- function(fit, handle, how = run_options(), keep = identity, extend = 
     error = function(error) abort_run(error, complete_fit(fit))
   )
   fit <- suspendInterrupts(complete_fit(fit))
-  if (!is.null(fault)) abort_fault(fault, fit$variables, fit)
+  if (!is.null(slice$fault)) abort_fault(slice$fault, fit$variables, fit)
   fit
 }
 
@@ -98,12 +98,14 @@ planned_steps <- function(state) length(state$chains) * (state$warmup + state$it
 # the run grows.
 absorb_slice <- function(fit, slice) {
   slot <- task_slot(fit$state)
+  tasks <- fit$state[[slot]]
   for (turn in slice$advanced) {
-    fit$state[[slot]][[turn$index]] <- turn$task
+    tasks[[turn$index]] <- turn$task
     if (length(turn$draws$log_density) > 0) {
       fit$chunks[[length(fit$chunks) + 1]] <- c(chain = turn$index, turn$draws)
     }
   }
+  fit$state[[slot]] <- tasks
   if (length(slice$generators) > 0) {
     fit$state$generators[names(slice$generators)] <- slice$generators
   }

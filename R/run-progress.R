@@ -8,6 +8,7 @@ new_progress <- function(wanted) {
   home <- environment()
   id <- NULL
   first <- NULL
+  phase <- NULL
   show <- function(state, status) {
     if (!wanted) {
       return()
@@ -20,10 +21,13 @@ new_progress <- function(wanted) {
       )
     }
     total <- max(planned_steps(state) - first, 1)
+    turned <- !identical(phase, run_phase(state))
+    phase <<- run_phase(state)
     cli::cli_progress_update(
-      id = id, set = min(status$spent - first, total), total = total, .envir = home,
+      id = id, set = min(max(status$spent - first, 0), total), total = total, force = turned,
+      .envir = home,
       status = paste0(
-        phase_labels[[run_phase(state)]],
+        phase_labels[[phase]],
         if (status$modes > 0) paste0(", ", count_of(status$modes, "mode"), " found")
       )
     )

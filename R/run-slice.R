@@ -1,6 +1,6 @@
 # One slice of a run, and who carries it out. A runner is list(advance, close), where
 # `advance(state, status)` gives a slice: the tasks `advanced`, any `fault`, the target's warnings
-# and the tasks' `generators`.
+# and the tasks' `generators`; and the new `status`, if it is known.
 
 slice_seconds <- function() getOption("ptwalk.slice_seconds", 0.25)
 longest_slice_seconds <- 1800
@@ -24,15 +24,12 @@ new_runner <- function(fit, handle, how) {
   }
 }
 
-# On one thread, a slice of a quick target is over soon enough to need no watch for interrupts.
 thread_runner <- function(handle, threads) {
   seconds <- slice_seconds()
-  watched <- threads > 1
   advance <- function(state, status) {
     began <- now()
-    slice <- core_advance_compiled(state, handle, status$pending, seconds, threads, watched)
+    slice <- core_advance_compiled(state, handle, status$pending, seconds, threads)
     overrun <- now() - began - seconds
-    if (overrun > 0.1) watched <<- TRUE
     if (threads > 1 && overrun > 0) seconds <<- next_slice_seconds(seconds, overrun)
     slice
   }

@@ -3,25 +3,31 @@
 # On a worker, `run` is list(brief, handle).
 worker <- new.env(parent = emptyenv())
 
-# The run stays in this process while what is left of it would not repay the start of workers.
+# The run stays in this process while what is left of it would not repay the start of workers, and
+# while its rounds are over in a moment, which would not repay their shipping.
 process_runner <- function(fit, handle, cores) {
   fork <- can_fork()
   worthwhile <- getOption("ptwalk.worker_seconds", if (fork) 0.3 else 2)
+  moment <- min(worthwhile, 0.02, slice_seconds())
   size <- min(cores, max_processes, if (run_phase(fit$state) != "search") length(fit$state$chains))
   pool <- new_pool(size, fork)
   ship <- new_shipper(pool$apply)
   started <- FALSE
   seconds_left <- new_forecast()
+  last_seconds <- 0
   advance <- function(state, status) {
-    shared <- length(status$pending) > 1
-    if (shared && !started && seconds_left(state, status) >= worthwhile) {
+    lasting <- seconds_left(state, status) >= worthwhile || started
+    shipped <- lasting && last_seconds >= moment && length(status$pending) > 1
+    if (shipped && !started) {
       pool$start(run_brief(fit), handle, state)
       started <<- TRUE
     }
-    if (shared && started) {
+    began <- now()
+    on.exit(last_seconds <<- max(now() - began, 0))
+    if (shipped) {
       return(ship(state, status$pending, size))
     }
-    seconds <- min(slice_seconds(), if (shared) 0.02)
+    seconds <- min(slice_seconds(), if (length(status$pending) > 1) moment)
     function_slice(state, handle, status$pending, seconds, fit$generator_kind)
   }
   list(advance = advance, close = pool$close)
@@ -64,6 +70,7 @@ new_shipper <- function(send) {
   seconds <- slice_seconds()
   function(state, tasks, workers) {
     jobs <- lapply(core_deal(tasks, min(workers, length(tasks))), function(hand) {
+      if (run_phase(state) == "search") state$scouts[-hand] <- list(list())
       list(state = state, tasks = hand, seconds = seconds)
     })
     began <- now()
@@ -84,8 +91,9 @@ ask_workers <- function(answers) {
     abort(c(
       "A worker process died, or could not be reached.",
       x = "{conditionMessage(error)}",
-      i = "It may have run out of memory, or the target may have crashed it. With
-           {.code cores = 1} and {.code future = FALSE} the run stays in this process."
+      i = "It may have run out of memory, or the target may have crashed it.",
+      i = "Under {.code future = TRUE}, every worker needs ptwalk installed, and a plan that has lost
+           one must be set up again."
     ), class = "ptwalk_worker_error")
   })
   for (answer in answers) if (inherits(answer, "error")) stop(answer)
@@ -94,7 +102,8 @@ ask_workers <- function(answers) {
 
 # What a worker must know of a run, apart from its state.
 run_brief <- function(fit) {
-  c(unclass(fit)[c("target", "point_names", "variables", "generator_kind")], version = own_version())
+  fields <- c("target", "point_names", "variables", "starts", "generator_kind")
+  c(unclass(fit)[fields], version = own_version())
 }
 
 own_version <- function() unname(getNamespaceVersion("ptwalk"))
@@ -133,7 +142,9 @@ open_brief <- function(brief, state, check) {
     ), class = "ptwalk_worker_error")
   }
   handle <- open_target(brief$target, brief$point_names)
-  mismatch <- if (check) recheck_target(handle, state, brief$variables)$mismatch
+  mismatch <- if (check) {
+    recheck_target(handle, points_to_recheck(state, brief$starts), brief$variables)$mismatch
+  }
   if (!is.null(mismatch)) {
     abort(c(
       "The target does not work on a worker as it does in this session.",
@@ -150,7 +161,7 @@ work <- function(brief, handle, job) {
   force(handle)
   began <- now()
   slice <- if (is_compiled(brief$target)) {
-    core_advance_compiled(job$state, handle, job$tasks, job$seconds, 1, watched = job$seconds > 0.5)
+    core_advance_compiled(job$state, handle, job$tasks, job$seconds, threads = 1)
   } else {
     function_slice(job$state, handle, job$tasks, job$seconds, brief$generator_kind)
   }

@@ -9,41 +9,53 @@ target_needs <- function(target) {
     return(NULL)
   }
   needs <- list(globals = list(), exports = character())
-  seen <- new.env(parent = emptyenv())
-  queue <- list(target$log_density, target[["gradient"]], target$data)
-  while (length(queue) > 0) {
-    references <- unlist(lapply(queue, references_of), recursive = FALSE, use.names = FALSE)
-    queue <- list()
+  is_new <- new_register()
+  values <- list(target$log_density, target[["gradient"]], target$data)
+  while (length(values) > 0) {
+    values <- values[!vapply(values, is.atomic, logical(1))]
+    references <- concatenate(lapply(values, references_of))
+    values <- concatenate(lapply(values, parts_of, is_new))
     for (reference in references) {
       name <- reference$name
-      place <- format.default(reference$home)
-      if (name %in% seen[[place]]) next
-      seen[[place]] <- c(seen[[place]], name)
       label <- environmentName(reference$home)
       if (startsWith(label, "package:")) {
         needs$exports[[name]] <- sub("package:", "", label, fixed = TRUE)
-        next
+      } else if (is_new(reference$home, name)) {
+        value <- list(bound_value(name, reference$home))
+        if (on_search_path(reference$home)) needs$globals[name] <- value
+        values <- c(values, value)
       }
-      value <- list(bound_value(name, reference$home))
-      if (on_search_path(reference$home)) needs$globals[name] <- value
-      queue <- c(queue, value)
     }
   }
   needs
 }
 
-# The bindings that `value` may use, each as list(name, home).
+concatenate <- function(lists) unlist(lists, recursive = FALSE, use.names = FALSE)
+
+# A function that is TRUE the first time that it meets an environment, or one name in it.
+new_register <- function() {
+  met <- new.env(parent = emptyenv())
+  function(home, name = "") {
+    key <- paste(format.default(home), name)
+    is.null(met[[key]]) && (met[[key]] <- TRUE)
+  }
+}
+
+# The bindings that a function or a formula may use, each as list(name, home).
 references_of <- function(value) {
   if (typeof(value) == "closure") {
     locate(free_names(value), environment(value))
-  } else if (is.environment(value)) {
-    if (!is_shared(value)) locate(names(value), value)
   } else if (is.language(value)) {
     locate(mentioned_names(value), environment(value) %||% globalenv())
-  } else if (is.list(value)) {
-    parts <- unclass(value)
-    parts <- parts[!vapply(parts, is.atomic, logical(1))]
-    unlist(lapply(parts, references_of), recursive = FALSE, use.names = FALSE)
+  }
+}
+
+# What a list or an object holds, since that may be functions.
+parts_of <- function(value, is_new) {
+  if (is.list(value)) {
+    as.list(unclass(value))
+  } else if (is.environment(value) && !is_shared(value) && is_new(value)) {
+    tryCatch(as.list.environment(value, all.names = TRUE), error = function(error) NULL)
   }
 }
 

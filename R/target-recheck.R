@@ -3,9 +3,17 @@
 rechecked_points <- 8
 noise_repeats <- 8
 
+# A start may lie on an edge of the support, and rounding in the adaptive method's coordinates may
+# have taken it over. So a chain that has not moved is judged at its start, exactly as it was given.
+points_to_recheck <- function(state, starts) {
+  points <- Map(function(point, start) {
+    if (isTRUE(all.equal(start$x, point$x, check.attributes = FALSE))) start else point
+  }, core_points(state), starts)
+  utils::head(points, rechecked_points)
+}
+
 # list(evaluations, mismatch), where `mismatch` is a sentence, or NULL if all is well.
-recheck_target <- function(handle, state, variables) {
-  points <- utils::head(core_points(state), rechecked_points)
+recheck_target <- function(handle, points, variables) {
   columns <- unlist(lapply(points, `[[`, "x"))
   saved <- vapply(points, `[[`, numeric(1), "log_density")
   evaluations <- 0

@@ -213,8 +213,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_advance_compiled
-SEXP core_advance_compiled(SEXP state, SEXP handle, const std::vector<int>& tasks, double seconds, int threads, bool watched);
-RcppExport SEXP _ptwalk_core_advance_compiled(SEXP stateSEXP, SEXP handleSEXP, SEXP tasksSEXP, SEXP secondsSEXP, SEXP threadsSEXP, SEXP watchedSEXP) {
+SEXP core_advance_compiled(SEXP state, SEXP handle, const std::vector<int>& tasks, double seconds, int threads);
+RcppExport SEXP _ptwalk_core_advance_compiled(SEXP stateSEXP, SEXP handleSEXP, SEXP tasksSEXP, SEXP secondsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
@@ -222,8 +222,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<int>& >::type tasks(tasksSEXP);
     Rcpp::traits::input_parameter< double >::type seconds(secondsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< bool >::type watched(watchedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_advance_compiled(state, handle, tasks, seconds, threads, watched));
+    rcpp_result_gen = Rcpp::wrap(core_advance_compiled(state, handle, tasks, seconds, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -269,7 +268,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_deal", (DL_FUNC) &_ptwalk_core_deal, 2},
     {"_ptwalk_core_settle", (DL_FUNC) &_ptwalk_core_settle, 1},
     {"_ptwalk_core_advance_function", (DL_FUNC) &_ptwalk_core_advance_function, 5},
-    {"_ptwalk_core_advance_compiled", (DL_FUNC) &_ptwalk_core_advance_compiled, 6},
+    {"_ptwalk_core_advance_compiled", (DL_FUNC) &_ptwalk_core_advance_compiled, 5},
     {"_ptwalk_open_compiled", (DL_FUNC) &_ptwalk_open_compiled, 2},
     {"_ptwalk_evaluate_columns", (DL_FUNC) &_ptwalk_evaluate_columns, 3},
     {NULL, NULL, 0}

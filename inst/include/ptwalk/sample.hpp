@@ -73,12 +73,17 @@ void place_chains(Run& run, Target& target, const Matrix& starts) {
   Evaluator<Target> evaluate(target, run.bounds, run.tally);
   const auto start = [&](Index row) {
     Point point{starts.row(row).transpose()};
-    point.log_density = evaluate(point.x, point.x);
+    const auto x = point.x.array();
+    if ((x > run.bounds.lower.array() && x < run.bounds.upper.array()).all()) {
+      point.log_density = evaluate(point.x, point.x);
+    }
     require(point.log_density > -infinity,
-            "row " + std::to_string(row) + " of `starts` is outside the bounds or the support");
+            "row " + std::to_string(row) + " of `starts` is not inside the bounds and the support");
     return point;
   };
+  Matrix& further = run.adaptation.search.starts = Matrix(starts.cols(), starts.rows() / 2);
   for (Index row = 0; row < starts.rows(); row += 2) {
+    further.col(row / 2) = starts.row(row + 1);
     Chain& chain = run.chains.emplace_back();
     chain.first = start(row);
     chain.second = start(row + 1);
@@ -101,8 +106,8 @@ inline void append(Draws& draws, const Draws& more) {
 // `void gradient(const Eigen::VectorXd& x, Eigen::VectorXd& out)`. Each thread calls its own copy.
 //
 // `starts` has one row a start, and consecutive rows are the two points of a chain. They must lie
-// in the support and differ in every coordinate. The adaptive method searches on the scale of their
-// spread, so draws from the prior serve best.
+// in the support, off the bounds, and differ in every coordinate. The adaptive method searches on
+// the scale of their spread, so draws from the prior serve best.
 //
 // Bad arguments throw std::invalid_argument. NaN from the target is a rejection, and so is an
 // exception while the chain's current point still evaluates; otherwise, and at +Inf, this throws a

@@ -1,0 +1,162 @@
+# Each is a way to run in other processes, and gives the arguments that ask for it.
+local_way <- function(way, frame = parent.frame()) {
+  if (way != "fork") skip_on_cran()
+  if (way != "future") {
+    local_workers(way, frame)
+    return(list(cores = 2))
+  }
+  skip_if_not_installed("future")
+  skip_if_not_installed("withr")
+  cluster <- future::makeClusterPSOCK(2, rscript_libs = .libPaths())
+  previous <- future::plan(future::cluster, workers = cluster)
+  withr::defer(envir = frame, {
+    future::plan(previous)
+    close_cluster(cluster, NULL)
+  })
+  list(future = TRUE)
+}
+
+for (way in c("fork", "socket", "future")) {
+  test_that(paste("workers give the draws of one process, with globals and noise:", way), {
+    how <- local_way(way)
+    local_script({
+      centre <- c(6, 6)
+      well <- function(x, at) exp(-sum((x - at)^2) / 2)
+      wells <- function(x) {
+        log(well(x, 0) + well(x, centre) + 1e-300) - sum(x^2) / 1000 + rnorm(1, 0, 0.2)
+      }
+    })
+    for (method in method_names) {
+      alone <- wells_run(wells, method = method, chains = 3)
+      shared <- do.call(wells_run, c(list(wells, method = method, chains = 3), how))
+      expect_same_run(shared, alone)
+      expect_identical(shared$evaluations, alone$evaluations)
+    }
+  })
+
+  test_that(paste("two workers last for a run, and their warnings come home:", way), {
+    how <- local_way(way)
+    folder <- dirname(local_path())
+    target <- function(x) {
+      file.create(file.path(folder, Sys.getpid()))
+      if (x[1] > 1) warning("rough here")
+      -sum(x^2) / 2
+    }
+    fit <- do.call(wells_run, c(list(target), how))
+    expect_length(setdiff(list.files(folder), Sys.getpid()), 2)
+    expect_gt(fit$warned$count, 100)
+    expect_identical(fit$warned, wells_run(target)$warned)
+  })
+
+  test_that(paste("a target that breaks on a worker ends the run with the draws so far:", way), {
+    how <- local_way(way)
+    broken <- FALSE
+    target <- with_event(function(x) if (broken) stop("no licence") else -sum(x^2) / 2,
+                         at = 1000, function() broken <<- TRUE)
+    arguments <- c(list(target, c(a = 0), method = "twalk", warmup = 0, iter = 1e5), how)
+    error <- expect_refusal(do.call(short_run, arguments), "no licence", "ptwalk_target_error")
+    expect_named(error$point, "a")
+    expect_gt(nrow(as.matrix(error$fit)), 0)
+  })
+
+  test_that(paste("a worker that is killed gives an error whose fit resumes:", way), {
+    skip_on_os("windows")
+    how <- local_way(way)
+    begun <- wells_run(method = "twalk")
+    session <- Sys.getpid()
+    doomed <- with_event(as_global(two_wells), 200, function() {
+      if (Sys.getpid() != session) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    })
+    error <- expect_refusal(do.call(resume, c(list(begun, iter = 1000, target = doomed), how)),
+                            "worker process died.*\\$fit", class = "ptwalk_worker_error")
+    expect_gte(nrow(as.matrix(error$fit)), nrow(as.matrix(begun)))
+    expect_same_run(quietly(resume(error$fit, target = two_wells)),
+                    wells_run(method = "twalk", iter = 1300))
+  })
+}
+
+for (way in c("socket", "future")) {
+  test_that(paste("a target that differs on a worker is refused:", way), {
+    how <- local_way(way)
+    local_script({
+      hidden_1 <- 1
+      computed <- function(x) -sum((x - get0(paste0("hidden_", 1), ifnotfound = 0))^2)
+      pointed <- function(x, handle) {
+        if (identical(handle, methods::new("externalptr"))) stop("null pointer") else -sum(x^2)
+      }
+    })
+    expect_refusal(do.call(wells_run, c(list(computed), how)), "on a worker.*is now",
+                   class = "ptwalk_worker_error")
+    handle <- open_target(example_target("two_modes"))
+    error <- expect_refusal(do.call(wells_run, c(list(pointed, handle = handle), how)),
+                            "on a worker.*null pointer", class = "ptwalk_worker_error")
+    expect_true(quietly(resume(error$fit))$finished)
+  })
+}
+
+test_that("a compiled target is rebuilt on the workers of a cluster", {
+  skip_if_not_installed("RcppEigen")
+  local_way("future")
+  expect_same_run(compiled_run(future = TRUE), compiled_run())
+  target <- cpp_target("return -(x - centre).squaredNorm();", data = list(centre = c(1, 2)))
+  expect_same_run(wells_run(target, method = "twalk", future = TRUE), wells_run(target, method = "twalk"))
+})
+
+test_that("a sequential plan gives the same draws, and leaves the session as it was", {
+  skip_if_not_installed("future")
+  set.seed(1)
+  before <- as.list(globalenv(), all.names = TRUE)
+  expect_same_run(wells_run(noisy_wells, method = "twalk", future = TRUE),
+                  wells_run(noisy_wells, method = "twalk"))
+  expect_identical(as.list(globalenv(), all.names = TRUE), before)
+})
+
+test_that("a fork compiles the target's helpers, as the session does", {
+  local_workers("fork")
+  level <- compiler::enableJIT(3)
+  withr::defer(compiler::enableJIT(level))
+  fit <- wells_run(function(x) {
+    if (compiler::enableJIT(-1) != 3) warning("not compiled")
+    two_wells(x)
+  }, cores = 2)
+  expect_identical(fit$warned$count, 0)
+})
+
+test_that("a run leaves no worker or connection behind, even when it is interrupted", {
+  skip_on_cran()
+  local_workers("fork")
+  folder <- dirname(local_path())
+  session <- Sys.getpid()
+  connections <- nrow(showConnections())
+  stalls <- function(x) {
+    if (Sys.getpid() != session) {
+      file.create(file.path(folder, Sys.getpid()))
+      Sys.sleep(0.5)
+      if (dir.create(file.path(folder, "0"), showWarnings = FALSE)) tools::pskill(session, tools::SIGINT)
+      Sys.sleep(100)
+    }
+    two_wells(x)
+  }
+  expect_false(wells_run(stalls, cores = 2)$finished)
+  workers <- setdiff(as.integer(list.files(folder)), 0)
+  expect_length(workers, 2)
+  wait_until(function() !any(tools::pskill(workers, 0)), seconds = 20)
+  expect_identical(nrow(showConnections()), connections)
+})
+
+test_that("a run too short to repay workers starts none", {
+  skip_if_not_installed("withr")
+  withr::local_options(ptwalk.worker_seconds = 1000)
+  calls <- 0
+  fit <- wells_run(function(x) {
+    calls <<- calls + 1
+    two_wells(x)
+  }, cores = 2)
+  expect_identical(fit$evaluations, calls)
+})
+
+test_that("a worker with another version of the package is refused", {
+  fit <- wells_run()
+  brief <- utils::modifyList(run_brief(fit), list(version = "0.0.1"))
+  expect_refusal(open_brief(brief, fit$state, check = FALSE), "same version")
+})

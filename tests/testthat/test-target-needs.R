@@ -1,0 +1,75 @@
+needed <- function(f, ...) sort(names(target_needs(as_target(f, data = list(...)))$globals))
+
+test_that("globals are found through helpers, enclosures, defaults, lists and data", {
+  local_script({
+    deep <- wide <- preset <- listed <- passed <- boxed <- unused <- 1
+    inner <- function() deep + inner()
+    parts <- list(a = 1, b = list(function() listed))
+    box <- list2env(list(method = function() boxed))
+    make <- function(f) function(x, n = preset, g) f(x) + parts$b[[1]]() + box$method()
+    model <- make(Vectorize(function(x) inner() * wide))
+    callback <- function() passed
+  })
+  expect_identical(needed(model, g = callback),
+                   c("box", "boxed", "deep", "inner", "listed", "parts", "passed", "preset", "wide"))
+})
+
+test_that("globals are found in formulas, strings and S3 methods", {
+  local_script({
+    response <- named <- 1
+    form <- response ~ 1
+    called <- function() 0
+    score <- function(x) UseMethod("score")
+    score.default <- function(x) 0 # nolint: object_name_linter.
+    model <- function(x) score(form) + get("named") + do.call("called", list())
+  })
+  expect_identical(needed(model), c("called", "form", "named", "response", "score", "score.default"))
+})
+
+test_that("arguments, locals and fields hide a global, but not before they are assigned", {
+  local_script({
+    x <- total <- field <- centred <- sometimes <- 1
+    model <- function(x) {
+      total <- x$field[, 1]
+      centred <- centred - total
+      if (total > 0) sometimes <- 2
+      centred + sometimes
+    }
+  })
+  expect_identical(needed(model), c("centred", "sometimes"))
+})
+
+test_that("a global named like a function of R is kept, lent and taken back", {
+  local_script({
+    t <- df <- 1:3
+    model <- function(x) sum(dnorm(t + df, x))
+  })
+  needs <- target_needs(as_target(model))
+  expect_identical(needs$exports, c(dnorm = "stats"))
+  rm("t", envir = globalenv())
+  expect_identical(with_needs(needs, get("t", globalenv())), 1:3)
+  expect_error(with_needs(needs, stop("midway")), "midway")
+  expect_identical(intersect(c("t", "df"), ls(globalenv())), "df")
+})
+
+test_that("a missing argument in an enclosure, or a primitive target, needs nothing", {
+  make <- function(absent) function(x) if (x > 1e9) absent else 0
+  expect_null(needed(make()))
+  expect_null(needed(sum))
+})
+
+test_that("a package that the target needs and the session lacks is named", {
+  needs <- list(globals = list(), exports = c(solve_it = "notInstalled"))
+  expect_refusal(with_needs(needs, NULL), "needs the notInstalled package")
+})
+
+test_that("data that are deep, wide or circular are searched to the end", {
+  local_script({
+    leaf <- 1
+    deep <- Reduce(function(inner, i) list(inner), 1:3000, function() leaf)
+    cache <- list2env(stats::setNames(as.list(1:1e5), paste0("key", 1:1e5)))
+    cache$self <- cache
+    model <- function(x) c(deep, cache)
+  })
+  expect_identical(needed(model), c("cache", "deep", "leaf"))
+})
