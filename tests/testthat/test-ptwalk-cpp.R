@@ -6,7 +6,7 @@ test_that("a package with LinkingTo: ptwalk samples its own density", {
   file.copy(test_path("fixtures", "linked"), folder, recursive = TRUE)
   library <- file.path(folder, "library")
   dir.create(library)
-  withr::with_makevars(c(CXX17FLAGS = "-O0"), {
+  withr::with_makevars(c(CXX17FLAGS = "-O1"), {
     callr::rcmd("INSTALL", c("-l", library, file.path(folder, "linked")), fail_on_status = TRUE)
   })
   sample_wells <- loadNamespace("linked", lib.loc = library)$sample_wells
