@@ -55,14 +55,23 @@ class RDensity final : public ptwalk::Density {
     int dimension;
   };
 
-  // The argument is new at every call, so the target may keep it or change it.
   static SEXP call_target(void* data) {
     const Request& request = *static_cast<Request*>(data);
-    SEXP x = SETCADR(request.call, Rf_allocVector(REALSXP, request.dimension));
+    SEXP x = CADR(request.call);
+    if (!request.self->is_spare(x, request.dimension)) {
+      x = SETCADR(request.call, Rf_allocVector(REALSXP, request.dimension));
+      Rf_setAttrib(x, R_NamesSymbol, request.self->names_);
+    }
     std::copy_n(request.x, request.dimension, REAL(x));
-    SEXP names = request.self->names_;
-    if (names != R_NilValue) Rf_setAttrib(x, R_NamesSymbol, names);
     return Rf_eval(request.call, request.self->frame_);
+  }
+
+  // Whether the last call's argument can be filled again. R's reference count tells if the target
+  // kept it. Only compiled code can have changed it in place, as Rcpp does to make it a matrix.
+  bool is_spare(SEXP x, int dimension) const {
+    return TYPEOF(x) == REALSXP && !MAYBE_SHARED(x) && XLENGTH(x) == dimension &&
+           Rf_isObject(x) == FALSE && Rf_getAttrib(x, R_DimSymbol) == R_NilValue &&
+           Rf_getAttrib(x, R_NamesSymbol) == names_;
   }
 
   static void stop_jump(void* /*data*/, Rboolean jumping) {

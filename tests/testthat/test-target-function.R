@@ -93,6 +93,27 @@ for (method in method_names) {
   })
 }
 
+test_that("a point that is kept in any other way is not overwritten either", {
+  points <- matrix(as.double(1:6), 2)
+  keepers <- list(
+    frame = function(x) list(environment(), function(kept) kept$x),
+    call = function(x) list(match.call(), function(kept) kept$x),
+    attribute = function(x) list(structure(1, x = x), function(kept) attr(kept, "x")),
+    wrapper = function(x) list(sort(x), identity)
+  )
+  for (keep in keepers) {
+    held <- list()
+    # The keeper's own body is the target, so that it holds the very argument.
+    target <- keep
+    body(target) <- bquote({
+      held[[length(held) + 1]] <<- .(body(keep))
+      0
+    })
+    evaluate_target(open_target(as_target(target)), points, c("a", "b"))
+    expect_identical(sapply(held, function(one) one[[2]](one[[1]])), points)
+  }
+})
+
 test_that("a target that reseeds R's generator does not make init() repeat itself", {
   drawn <- NULL
   init <- function() {
