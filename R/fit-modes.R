@@ -10,9 +10,7 @@ account_for <- function(fit) {
   if (!is.null(fit$account)) {
     return(fit$account)
   }
-  if (sum(chain_sizes(fit$draws)) == 0) {
-    abort(c("The fit has no draws yet.", i = "Finish the run with {.fn resume}."))
-  }
+  check_has_draws(fit)
   if (!has_atlas(fit)) {
     return(tabulate_modes(fit, partition_draws(fit$draws, fit$state$bounds), scouts = NA_real_))
   }

@@ -19,7 +19,7 @@
 #' plot(w, pch = ".", asp = 1)
 #' @export
 penalty_proposals <- function(n, x, y, gradient = NULL, control = ptwalk_control()) {
-  check_pair(x, y)
+  check_penalty_pair(x, y)
   n <- check_count(n, 1, floor(5e8 / length(x)))
   settings <- core_settings(control)
   slope <- if (is.function(gradient)) gradient((x + y) / 2) else gradient
@@ -33,7 +33,7 @@ penalty_proposals <- function(n, x, y, gradient = NULL, control = ptwalk_control
   structure(drawn$draws, acceptance = n / drawn$trials)
 }
 
-check_pair <- function(x, y) {
+check_penalty_pair <- function(x, y) {
   if (!is_point(x) || !is_point(y) || length(x) != length(y)) {
     abort("{.arg x} and {.arg y} must be vectors of finite numbers, of one length.")
   }

@@ -39,4 +39,16 @@ lint_file <- function(file) {
   nrow(found)
 }
 
-quit(status = as.integer(sum(vapply(commandArgs(trailingOnly = TRUE), lint_file, 0)) > 0))
+# The files of one pattern share an environment, where a later definition silently wins.
+count_repeats <- function(pattern) {
+  names <- unlist(lapply(Sys.glob(pattern), defined_in))
+  repeated <- unique(names[duplicated(names)])
+  writeLines(sprintf("%s: %s is defined twice.", pattern, repeated))
+  length(repeated)
+}
+
+faults <- c(
+  vapply(commandArgs(trailingOnly = TRUE), lint_file, 0),
+  vapply(c("R/*.R", "tests/testthat/helper*.R"), count_repeats, 0)
+)
+quit(status = as.integer(sum(faults) > 0))

@@ -41,12 +41,6 @@ local_core_file <- function(content, envir = parent.frame()) {
   path
 }
 
-# An error of the package whose message has `words`, however its lines were wrapped.
-expect_refusal <- function(code, words) {
-  error <- testthat::expect_error(code, class = "ptwalk_error")
-  testthat::expect_match(gsub("\\s+", " ", cli::ansi_strip(conditionMessage(error))), words)
-}
-
 target_density <- function(target, x) {
   evaluate_target(open_target(target), x, target$variables)$values
 }
