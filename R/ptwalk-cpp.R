@@ -19,9 +19,9 @@
 #' ```
 #'
 #' The target gives the log density, or minus infinity outside the support. It may have a member
-#' `void gradient(const Eigen::VectorXd& x, Eigen::VectorXd& out)`. Each thread calls its own copy, so
-#' with several it must not call R. `starts` has one row a start and two consecutive rows a chain,
-#' which must lie off the bounds and differ in every column. Draws from the prior serve best.
+#' `void gradient(const Eigen::VectorXd& x, Eigen::VectorXd& out)`. Each thread calls its own copy,
+#' so with several it must not call R. `starts` has one row a start and two consecutive rows a
+#' chain, which must lie off the bounds and differ in every column. Draws from the prior serve best.
 #'
 #' | `ptwalk::Options` | Default | Meaning |
 #' |---|---|---|

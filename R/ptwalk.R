@@ -7,8 +7,8 @@
 #' A chain is a pair of points, and its draws are the path of the first. `init` may be:
 #'
 #' * A function of no arguments that returns one start. This is best, above all a draw from the
-#'   prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times, until
-#'   its density is finite.
+#'   prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times,
+#'   until its density is finite.
 #' * A matrix or data frame with one row a start, or a list of starts. With two for each chain,
 #'   consecutive ones pair up. Otherwise give at most one for each chain.
 #' * One vector, or a named list of single numbers.
@@ -29,8 +29,8 @@
 #'
 #' @section Limits:
 #' At most 1,000 chains, and 10,000 parameters (500 for the adaptive method), each within 1e150 of
-#' zero. A kept draw takes 8 bytes for each parameter and 8 more, and up to three times that while the
-#' fit is put together. A run whose draws would take over 4 GB is refused before it starts; see
+#' zero. A kept draw takes 8 bytes for each parameter and 8 more, and up to three times that while
+#' the fit is put together. A run whose draws would take over 4 GB is refused before it starts; see
 #' `max_gb` in [ptwalk_control()].
 #'
 #' @param target (function or target object) A `function(x, ...)` that gives the log density at `x`,
@@ -38,34 +38,35 @@
 #'   [cpp_target()], which may bring its own names, bounds and `init`.
 #' @param init (function, matrix, list or numeric vector) Where to start: see the section on starts.
 #'   Its names name the parameters, and `x` then carries them on every call.
-#' @param ... (any) Data for `target` and `gradient`. To pass data named `t` or `i`, write `target =`
-#'   and `init =` in full.
+#' @param ... (any) Data for `target` and `gradient`. To pass data named `t` or `i`, write
+#'   `target =` and `init =` in full.
 #' @param lower,upper (numeric vectors) Bounds: one value for all, one for each parameter, or named
 #'   values for some. The target is never called outside them.
 #' @param gradient (function or `NULL`) A `function(x, ...)` that gives the gradient of the log
 #'   density. It is called only within the support.
-#' @param method (string) `"twalk"` has the four moves of Christen and Fox (2010). `"penalised"` adds
-#'   the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.
+#' @param method (string) `"twalk"` has the four moves of Christen and Fox (2010). `"penalised"`
+#'   adds the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.
 #' @param chains (whole number) How many chains.
 #' @param warmup,iter (whole numbers) The steps of each chain that are discarded, and those that
-#'   follow. With \eqn{d} parameters each defaults to about \eqn{10000 + 2000 d + 50 d^2}, and at most
-#'   a million. A run calls the target at most about `1.25 * chains * (warmup + iter)` times.
+#'   follow. With \eqn{d} parameters each defaults to about \eqn{10000 + 2000 d + 50 d^2}, and at
+#'   most a million. A run calls the target at most about `1.25 * chains * (warmup + iter)` times.
 #' @param thin (whole number) Keep every `thin`-th step. The default is the smallest that keeps at
 #'   most 10,000 draws a chain.
-#' @param seed (whole number or `NULL`) The seed of the run, `init()` included. By default it is drawn
-#'   from R's generator, so [set.seed()] works. R's generator is otherwise left as it was.
+#' @param seed (whole number or `NULL`) The seed of the run, `init()` included. By default it is
+#'   drawn from R's generator, so [set.seed()] works. R's generator is otherwise left as it was.
 #' @param cores (whole number) How many threads to use for a compiled target, or processes for an R
 #'   function. The draws are the same for any number.
 #' @param future (logical) Whether to run the chains under the current `future::plan()`: on other
 #'   machines, or through a batch scheduler.
-#' @param checkpoint (string or `NULL`) A file that always holds a whole, recent fit, for [resume()].
+#' @param checkpoint (string or `NULL`) A file that always holds a whole, recent fit, for
+#'   [resume()].
 #' @param progress (logical) Whether to show a progress bar, once the run has lasted two seconds.
 #' @param control (list) Settings, from [ptwalk_control()].
 #'
 #' @return A fit, of class `ptwalk_fit`. Read it with [summary()][summary.ptwalk_fit] and
 #'   [as.matrix()][ptwalk_draws]. It is plain data, and these elements are for users:
-#'   * `moves`: a data frame with one row a move, and how often it was `proposed` and `accepted` after
-#'     warm-up.
+#'   * `moves`: a data frame with one row a move, and how often it was `proposed` and `accepted`
+#'     after warm-up.
 #'   * `evaluations`: how many times the target was called.
 #'   * `log_density`: a list with, for each chain, the log density at each kept draw.
 #'   * `finished`: `FALSE` if the run was cut short. An interrupt returns the draws so far.
@@ -79,7 +80,8 @@
 #' \doi{10.48550/arXiv.2012.02293}
 #' @examples
 #' log_posterior <- function(x, y) sum(dnorm(y, x[["mu"]], x[["sigma"]], log = TRUE))
-#' fit <- ptwalk(log_posterior, c(mu = 0, sigma = 1), y = sleep$extra, lower = c(sigma = 0), seed = 1)
+#' set.seed(1)
+#' fit <- ptwalk(log_posterior, c(mu = 0, sigma = 1), y = sleep$extra, lower = c(sigma = 0))
 #' fit
 #' @export
 ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL,

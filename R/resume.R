@@ -1,25 +1,25 @@
 #' Continue a run
 #'
-#' Finishes a run that was cut short, or makes a run longer. The draws are those of one uncut run with
-#' the same seed, warm-up and thinning, in a new R session too.
+#' Finishes a run that was cut short, or makes a run longer. The draws are those of one uncut run
+#' with the same seed, warm-up and thinning, in a new R session too.
 #'
 #' @section In a new session:
 #' A fit holds its target, the data in `...`, and the global data and helpers that the target's code
 #' names. Those that the session lacks are lent to it for the length of the call. What cannot be
-#' saved is a pointer, such as a function from `Rcpp::cppFunction()`: make it again, and if it is not
-#' a global, pass a new function as `target`. A [cpp_target()] rebuilds itself.
+#' saved is a pointer, such as a function from `Rcpp::cppFunction()`: make it again, and if it is
+#' not a global, pass a new function as `target`. A [cpp_target()] rebuilds itself.
 #'
-#' The target is first evaluated at the chains' current points. If it fails there, or its values have
-#' changed by more than its own noise, the run is not continued: draws of two different targets must
-#' not be mixed.
+#' The target is first evaluated at the chains' current points. If it fails there, or its values
+#' have changed by more than its own noise, the run is not continued: draws of two different targets
+#' must not be mixed.
 #'
 #' @param fit (`ptwalk_fit` or string) A fit, or the path of a checkpoint or of a fit saved by
 #'   [saveRDS()].
-#' @param iter (whole number or `NULL`) How many iterations to add to those that each chain has made.
-#'   With `ess`, the most to add. Given neither, the planned run is finished.
-#' @param ess (number or `NULL`) Run until the bulk and tail ESS of every parameter are at least this.
-#'   Without `iter`, the run gives up with a warning once it is 20 times as long as it was planned to
-#'   be (or as the default length, if that is more), or when its draws reach `max_gb`.
+#' @param iter (whole number or `NULL`) How many iterations to add to those that each chain has
+#'   made. With `ess`, the most to add. Given neither, the planned run is finished.
+#' @param ess (number or `NULL`) Run until the bulk and tail ESS of every parameter are at least
+#'   this. Without `iter`, the run gives up with a warning once it is 20 times as long as it was
+#'   planned to be (or as the default length, if that is more), or when its draws reach `max_gb`.
 #' @param target (function, target object or `NULL`) The target again, where the saved one cannot
 #'   work. A function that takes more than the point receives the saved data.
 #' @param checkpoint (string or `NULL`) A file to keep the fit in. The one in `fit` is only read,
@@ -71,8 +71,8 @@ replan <- function(fit, iter) {
   plan <- list(chains = length(fit$draws), iter = iter, thin = fit$thin)
   if (iter > fit$state$iter && iter > most_iterations(fit)) {
     abort(c(
-      "The kept draws would take {format_count(signif(draws_gb(plan, length(fit$variables)), 2))} GB,
-       and the limit is {fit$control$max_gb} GB or 2 billion draws.",
+      "The kept draws would take {format_count(signif(draws_gb(plan, length(fit$variables)), 2))}
+       GB, and the limit is {fit$control$max_gb} GB or 2 billion draws.",
       i = "Lower {.arg iter}. If the machine has three times that much memory, raise
            {.code fit$control$max_gb}."
     ))

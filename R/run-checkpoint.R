@@ -63,9 +63,9 @@ write_checkpoint <- function(fit, path) {
   trouble
 }
 
-# Gives list(tick, write). `tick(fit)` writes if a checkpoint is due, and gives the fit back with its
-# draws joined. The pause after a write is thirty times its cost, which keeps that near 3% of a run.
-# Only the first failure is an error: after that, the run is worth more than its checkpoint.
+# Gives list(tick, write). `tick(fit)` writes if a checkpoint is due, and gives the fit back with
+# its draws joined. The pause after a write is thirty times its cost, which keeps that near 3% of a
+# run. Only the first failure is an error: after that, the run is worth more than its checkpoint.
 new_checkpointer <- function(path) {
   due <- if (is.null(path)) Inf else -Inf
   worked <- NA

@@ -13,8 +13,18 @@ run_options <- function(cores = 1, future = FALSE, checkpoint = NULL, progress =
 }
 
 # Takes a fit from its first checkpoint to its verdict. `goal` is from new_ess_goal().
+# Interrupts are let in only where they are caught, so that a second Ctrl-C cannot lose the run.
 conduct_run <- function(fit, handle, how, goal = NULL) {
   fit$target$needs <- target_needs(fit$target)
+  suspendInterrupts({
+    fit <- checkpointed_run(fit, handle, how, goal)
+    raise_doubts(fit$doubts)
+    tryCatch(allowInterrupts(Sys.sleep(0)), interrupt = function(interrupt) NULL)
+  })
+  fit
+}
+
+checkpointed_run <- function(fit, handle, how, goal) {
   checkpointer <- new_checkpointer(how$checkpoint)
   fit <- withCallingHandlers(
     run_fit(checkpointer$tick(fit), handle, how, checkpointer$tick, goal$extend),
@@ -26,15 +36,14 @@ conduct_run <- function(fit, handle, how, goal = NULL) {
   } else {
     fit$doubts <- c(target_doubts(total_tally(fit$state), fit$warned, fit$variables), fit$doubts)
   }
-  suspendInterrupts(checkpointer$write(fit))
-  raise_doubts(fit$doubts)
+  checkpointer$write(fit)
   fit
 }
 
 # The verdict on a long run takes a while, and an interrupt there must not lose the run.
 add_verdict <- function(fit) {
   tryCatch(
-    suppressWarnings(judge_fit(fit), classes = "ptwalk_warning"),
+    allowInterrupts(suppressWarnings(judge_fit(fit), classes = "ptwalk_warning")),
     interrupt = function(interrupt) as_unfinished(fit)
   )
 }
@@ -46,13 +55,11 @@ run_fit <- function(fit, handle, how = run_options(), keep = identity, extend = 
   force(fit)
   runner <- new_runner(fit, handle, how)
   bar <- new_progress(how$progress)
-  on.exit(suspendInterrupts({
-    runner$close()
-    bar$close()
-  }))
+  on.exit(runner$close())
+  on.exit(bar$close(), add = TRUE)
   slice <- NULL
   tryCatch(
-    while (is.null(slice$fault)) {
+    allowInterrupts(while (is.null(slice$fault)) {
       status <- slice$status %||% core_status(fit$state)
       slice <- NULL
       bar$show(fit$state, status)
@@ -67,11 +74,11 @@ run_fit <- function(fit, handle, how = run_options(), keep = identity, extend = 
         if (is.null(longer)) break
         fit <- longer
       }
-    },
+    }),
     interrupt = function(interrupt) NULL,
     error = function(error) abort_run(error, complete_fit(fit))
   )
-  fit <- suspendInterrupts(complete_fit(fit))
+  fit <- complete_fit(fit)
   if (!is.null(slice$fault)) abort_fault(slice$fault, fit$variables, fit)
   fit
 }

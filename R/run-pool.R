@@ -77,8 +77,7 @@ worker_preparer <- function() {
 close_cluster <- function(cluster, busy) {
   tools::pskill(as.integer(busy), tools::SIGTERM)
   for (node in seq_along(cluster)) {
-    tryCatch(parallel::stopCluster(cluster[node]), error = function(error) {
-      close(cluster[[node]]$con)
-    })
+    hang_up <- function(condition) close(cluster[[node]]$con)
+    tryCatch(parallel::stopCluster(cluster[node]), error = hang_up, interrupt = hang_up)
   }
 }

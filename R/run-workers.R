@@ -92,8 +92,8 @@ ask_workers <- function(answers) {
       "A worker process died, or could not be reached.",
       x = "{conditionMessage(error)}",
       i = "It may have run out of memory, or the target may have crashed it.",
-      i = "Under {.code future = TRUE}, every worker needs ptwalk installed, and a plan that has lost
-           one must be set up again."
+      i = "Under {.code future = TRUE}, every worker needs ptwalk installed, and a plan that has
+           lost one must be set up again."
     ), class = "ptwalk_worker_error")
   })
   for (answer in answers) if (inherits(answer, "error")) stop(answer)
@@ -103,13 +103,14 @@ ask_workers <- function(answers) {
 # What a worker must know of a run, apart from its state.
 run_brief <- function(fit) {
   fields <- c("target", "point_names", "variables", "starts", "generator_kind")
-  c(unclass(fit)[fields], version = own_version())
+  c(unclass(fit)[fields], version = own_version(), session = Sys.getpid())
 }
 
 own_version <- function() unname(getNamespaceVersion("ptwalk"))
 
 # The rest of this file runs on the workers, which give an error back as their answer.
 
+# Ctrl-C at a terminal reaches the workers too, and one that did not answer would be lost.
 as_answer <- function(code) {
   tryCatch(code, error = identity, interrupt = function(interrupt) {
     simpleError("A worker was interrupted.")
@@ -126,12 +127,12 @@ join_run <- function(brief, state) {
 
 work_joined <- function(job) as_answer(work(worker$run$brief, worker$run$handle, job))
 
-# Some plans run this in the user's own session, so an interrupt must pass.
+# Some plans run this in the user's own session, where an interrupt must reach the loop.
 work_alone <- function(brief, job, check) {
-  tryCatch(
-    with_needs(brief$target$needs, work(brief, open_brief(brief, job$state, check), job)),
-    error = identity
-  )
+  slice <- function() {
+    with_needs(brief$target$needs, work(brief, open_brief(brief, job$state, check), job))
+  }
+  if (Sys.getpid() == brief$session) tryCatch(slice(), error = identity) else as_answer(slice())
 }
 
 open_brief <- function(brief, state, check) {

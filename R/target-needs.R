@@ -37,7 +37,8 @@ new_register <- function() {
   met <- new.env(parent = emptyenv())
   function(home, name = "") {
     key <- paste(format.default(home), name)
-    is.null(met[[key]]) && (met[[key]] <- TRUE)
+    on.exit(assign(key, TRUE, met))
+    !exists(key, met)
   }
 }
 
@@ -117,7 +118,9 @@ is_call_to <- function(code, names) {
 
 # Strings count too, for get() and do.call().
 mentioned_names <- function(code) {
-  open <- function(part) if (is_call_to(part, c("$", "@"))) list(part[[2]]) else as.list(unclass(part))
+  open <- function(part) {
+    if (is_call_to(part, c("$", "@"))) list(part[[2]]) else as.list(unclass(part))
+  }
   found <- character()
   parts <- list(code)
   while (length(parts) > 0) {
@@ -153,9 +156,8 @@ with_needs <- function(needs, code) {
 
 # The names of the globals that are no longer what they were.
 changed_globals <- function(needs) {
+  essence <- function(value) if (is.function(value)) deparse(value) else value
   Filter(function(name) {
-    saved <- needs$globals[[name]]
-    current <- get0(name, globalenv())
-    if (is.function(saved)) !identical(deparse(saved), deparse(current)) else !identical(saved, current)
+    !identical(essence(needs$globals[[name]]), essence(get0(name, globalenv())))
   }, names(needs$globals))
 }

@@ -32,29 +32,32 @@ speed_up <- function(label, target, steps, ..., repeats = 3) {
 
 bananas <- example_target("bananas")
 cheap <- function(x) -sum(x^2) / 2
+sessions <- list(ptwalk.fork = FALSE) # as on Windows
 millisecond <- costly(1e-3)
 print_table(title = "Two cores against one, on four chains (aim: 1.7 for the first four)", list(
   speed_up("compiled, adaptive", bananas, 1e6),
   speed_up("compiled, penalised", bananas, 1e6, method = "penalised"),
   speed_up("R, 1 ms, forks", millisecond, 1000, repeats = 2),
-  speed_up("R, 1 ms, new sessions", millisecond, 1500, settings = list(ptwalk.fork = FALSE), repeats = 1),
+  speed_up("R, 1 ms, new sessions", millisecond, 1500, settings = sessions, repeats = 1),
   speed_up("compiled, default length", bananas, NULL, repeats = 10),
   speed_up("R, 1 us, default length", cheap, NULL),
-  speed_up("R, 1 us, new sessions", cheap, NULL, settings = list(ptwalk.fork = FALSE))
+  speed_up("R, 1 us, new sessions", cheap, NULL, settings = sessions)
 ))
 
 # The slices of a default run, when each is a whole round, and its calls of the target.
 usual <- local({
   core <- asNamespace("ptwalk")
   slices <- 0
-  suppressMessages(trace("absorb_slice", function() slices <<- slices + 1, print = FALSE, where = core))
+  count <- function() slices <<- slices + 1
+  suppressMessages(trace("absorb_slice", count, print = FALSE, where = core))
   on.exit(suppressMessages(untrace("absorb_slice", where = core)))
   calls <- runner(cheap, NULL)()$evaluations
   list(rounds = slices, calls = calls)
 })
 
-# With slices of no length, each worker makes one step a slice, and the rest is shipping. Two workers
-# save half of a run's time, so they pay once that is more than their start and a slice a round.
+# With slices of no length, each worker makes one step a slice, and the rest is shipping. Two
+# workers save half of a run's time, so they pay once that is more than their start and a slice a
+# round.
 shipping <- function(label, steps, ..., settings = list()) {
   settings <- c(settings, ptwalk.slice_seconds = 0, ptwalk.worker_seconds = 0)
   timed <- function(steps) {
@@ -70,7 +73,7 @@ shipping <- function(label, steps, ..., settings = list()) {
 
 rows <- list(
   shipping("forks", 300, cores = 2),
-  shipping("new sessions", 300, cores = 2, settings = list(ptwalk.fork = FALSE))
+  shipping("new sessions", 300, cores = 2, settings = sessions)
 )
 if (requireNamespace("future", quietly = TRUE)) {
   future::plan(future::multisession, workers = 2)
@@ -80,7 +83,7 @@ if (requireNamespace("future", quietly = TRUE)) {
   cat("Skipped: future is not installed.\n")
 }
 print_table(rows, sprintf(
-  "Shipping, and the cheapest target that repays two workers on a default run (%d rounds, %s calls)",
+  "Shipping, and the cheapest target that repays two workers by default (%d rounds, %s calls)",
   usual$rounds, format(usual$calls, big.mark = ",")
 ))
 

@@ -32,8 +32,8 @@ up to a constant, and \code{-Inf} outside the support. Or a target object, such 
 \item{init}{(function, matrix, list or numeric vector) Where to start: see the section on starts.
 Its names name the parameters, and \code{x} then carries them on every call.}
 
-\item{...}{(any) Data for \code{target} and \code{gradient}. To pass data named \code{t} or \code{i}, write \verb{target =}
-and \verb{init =} in full.}
+\item{...}{(any) Data for \code{target} and \code{gradient}. To pass data named \code{t} or \code{i}, write
+\verb{target =} and \verb{init =} in full.}
 
 \item{lower, upper}{(numeric vectors) Bounds: one value for all, one for each parameter, or named
 values for some. The target is never called outside them.}
@@ -41,20 +41,20 @@ values for some. The target is never called outside them.}
 \item{gradient}{(function or \code{NULL}) A \verb{function(x, ...)} that gives the gradient of the log
 density. It is called only within the support.}
 
-\item{method}{(string) \code{"twalk"} has the four moves of Christen and Fox (2010). \code{"penalised"} adds
-the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.}
+\item{method}{(string) \code{"twalk"} has the four moves of Christen and Fox (2010). \code{"penalised"}
+adds the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.}
 
 \item{chains}{(whole number) How many chains.}
 
 \item{warmup, iter}{(whole numbers) The steps of each chain that are discarded, and those that
-follow. With \eqn{d} parameters each defaults to about \eqn{10000 + 2000 d + 50 d^2}, and at most
-a million. A run calls the target at most about \code{1.25 * chains * (warmup + iter)} times.}
+follow. With \eqn{d} parameters each defaults to about \eqn{10000 + 2000 d + 50 d^2}, and at
+most a million. A run calls the target at most about \code{1.25 * chains * (warmup + iter)} times.}
 
 \item{thin}{(whole number) Keep every \code{thin}-th step. The default is the smallest that keeps at
 most 10,000 draws a chain.}
 
-\item{seed}{(whole number or \code{NULL}) The seed of the run, \code{init()} included. By default it is drawn
-from R's generator, so \code{\link[=set.seed]{set.seed()}} works. R's generator is otherwise left as it was.}
+\item{seed}{(whole number or \code{NULL}) The seed of the run, \code{init()} included. By default it is
+drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} works. R's generator is otherwise left as it was.}
 
 \item{cores}{(whole number) How many threads to use for a compiled target, or processes for an R
 function. The draws are the same for any number.}
@@ -62,7 +62,8 @@ function. The draws are the same for any number.}
 \item{future}{(logical) Whether to run the chains under the current \code{future::plan()}: on other
 machines, or through a batch scheduler.}
 
-\item{checkpoint}{(string or \code{NULL}) A file that always holds a whole, recent fit, for \code{\link[=resume]{resume()}}.}
+\item{checkpoint}{(string or \code{NULL}) A file that always holds a whole, recent fit, for
+\code{\link[=resume]{resume()}}.}
 
 \item{progress}{(logical) Whether to show a progress bar, once the run has lasted two seconds.}
 
@@ -72,8 +73,8 @@ machines, or through a batch scheduler.}
 A fit, of class \code{ptwalk_fit}. Read it with \link[=summary.ptwalk_fit]{summary()} and
 \link[=ptwalk_draws]{as.matrix()}. It is plain data, and these elements are for users:
 \itemize{
-\item \code{moves}: a data frame with one row a move, and how often it was \code{proposed} and \code{accepted} after
-warm-up.
+\item \code{moves}: a data frame with one row a move, and how often it was \code{proposed} and \code{accepted}
+after warm-up.
 \item \code{evaluations}: how many times the target was called.
 \item \code{log_density}: a list with, for each chain, the log density at each kept draw.
 \item \code{finished}: \code{FALSE} if the run was cut short. An interrupt returns the draws so far.
@@ -89,8 +90,8 @@ It needs no gradient and no tuning, and it warns when the result should not be t
 A chain is a pair of points, and its draws are the path of the first. \code{init} may be:
 \itemize{
 \item A function of no arguments that returns one start. This is best, above all a draw from the
-prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times, until
-its density is finite.
+prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times,
+until its density is finite.
 \item A matrix or data frame with one row a start, or a list of starts. With two for each chain,
 consecutive ones pair up. Otherwise give at most one for each chain.
 \item One vector, or a named list of single numbers.
@@ -117,14 +118,15 @@ has the \verb{$point} where it happened and the \verb{$fit} so far.
 \section{Limits}{
 
 At most 1,000 chains, and 10,000 parameters (500 for the adaptive method), each within 1e150 of
-zero. A kept draw takes 8 bytes for each parameter and 8 more, and up to three times that while the
-fit is put together. A run whose draws would take over 4 GB is refused before it starts; see
+zero. A kept draw takes 8 bytes for each parameter and 8 more, and up to three times that while
+the fit is put together. A run whose draws would take over 4 GB is refused before it starts; see
 \code{max_gb} in \code{\link[=ptwalk_control]{ptwalk_control()}}.
 }
 
 \examples{
 log_posterior <- function(x, y) sum(dnorm(y, x[["mu"]], x[["sigma"]], log = TRUE))
-fit <- ptwalk(log_posterior, c(mu = 0, sigma = 1), y = sleep$extra, lower = c(sigma = 0), seed = 1)
+set.seed(1)
+fit <- ptwalk(log_posterior, c(mu = 0, sigma = 1), y = sleep$extra, lower = c(sigma = 0))
 fit
 }
 \references{

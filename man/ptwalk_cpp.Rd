@@ -23,9 +23,9 @@ Eigen::MatrixXd first_chain(const Eigen::MatrixXd& starts) \{
 }\if{html}{\out{</div>}}
 
 The target gives the log density, or minus infinity outside the support. It may have a member
-\verb{void gradient(const Eigen::VectorXd& x, Eigen::VectorXd& out)}. Each thread calls its own copy, so
-with several it must not call R. \code{starts} has one row a start and two consecutive rows a chain,
-which must lie off the bounds and differ in every column. Draws from the prior serve best.\tabular{lll}{
+\verb{void gradient(const Eigen::VectorXd& x, Eigen::VectorXd& out)}. Each thread calls its own copy,
+so with several it must not call R. \code{starts} has one row a start and two consecutive rows a
+chain, which must lie off the bounds and differ in every column. Draws from the prior serve best.\tabular{lll}{
    \code{ptwalk::Options} \tab Default \tab Meaning \cr
    \code{method} \tab \code{Method::adaptive} \tab Or \code{Method::penalised}, or \code{Method::twalk}. \cr
    \code{warmup}, \code{iter}, \code{thin} \tab 20000, 20000, 1 \tab As in \code{\link[=ptwalk]{ptwalk()}}. \cr

@@ -19,12 +19,12 @@ resume(
 \item{fit}{(\code{ptwalk_fit} or string) A fit, or the path of a checkpoint or of a fit saved by
 \code{\link[=saveRDS]{saveRDS()}}.}
 
-\item{iter}{(whole number or \code{NULL}) How many iterations to add to those that each chain has made.
-With \code{ess}, the most to add. Given neither, the planned run is finished.}
+\item{iter}{(whole number or \code{NULL}) How many iterations to add to those that each chain has
+made. With \code{ess}, the most to add. Given neither, the planned run is finished.}
 
-\item{ess}{(number or \code{NULL}) Run until the bulk and tail ESS of every parameter are at least this.
-Without \code{iter}, the run gives up with a warning once it is 20 times as long as it was planned to
-be (or as the default length, if that is more), or when its draws reach \code{max_gb}.}
+\item{ess}{(number or \code{NULL}) Run until the bulk and tail ESS of every parameter are at least
+this. Without \code{iter}, the run gives up with a warning once it is 20 times as long as it was
+planned to be (or as the default length, if that is more), or when its draws reach \code{max_gb}.}
 
 \item{target}{(function, target object or \code{NULL}) The target again, where the saved one cannot
 work. A function that takes more than the point receives the saved data.}
@@ -44,19 +44,19 @@ unless you name it here too.}
 A fit, with the earlier draws and the new ones.
 }
 \description{
-Finishes a run that was cut short, or makes a run longer. The draws are those of one uncut run with
-the same seed, warm-up and thinning, in a new R session too.
+Finishes a run that was cut short, or makes a run longer. The draws are those of one uncut run
+with the same seed, warm-up and thinning, in a new R session too.
 }
 \section{In a new session}{
 
 A fit holds its target, the data in \code{...}, and the global data and helpers that the target's code
 names. Those that the session lacks are lent to it for the length of the call. What cannot be
-saved is a pointer, such as a function from \code{Rcpp::cppFunction()}: make it again, and if it is not
-a global, pass a new function as \code{target}. A \code{\link[=cpp_target]{cpp_target()}} rebuilds itself.
+saved is a pointer, such as a function from \code{Rcpp::cppFunction()}: make it again, and if it is
+not a global, pass a new function as \code{target}. A \code{\link[=cpp_target]{cpp_target()}} rebuilds itself.
 
-The target is first evaluated at the chains' current points. If it fails there, or its values have
-changed by more than its own noise, the run is not continued: draws of two different targets must
-not be mixed.
+The target is first evaluated at the chains' current points. If it fails there, or its values
+have changed by more than its own noise, the run is not continued: draws of two different targets
+must not be mixed.
 }
 
 \examples{

@@ -1,5 +1,5 @@
-# Writes the fits that the tests resume, to show that a saved format is still read: every method, cut
-# in each of its phases. Run it once for each format, and leave the file of a released one alone:
+# Writes the fits that the tests resume, to show that a saved format is still read: every method,
+# cut in each of its phases. Run it once for each format, and leave a released one's alone:
 #   make install && R_LIBS=.build/library Rscript tools/fixture.R
 library(ptwalk)
 core <- asNamespace("ptwalk")

@@ -1,4 +1,6 @@
-two_wells <- function(x) log(exp(-sum(x^2) / 2) + exp(-sum((x - 6)^2) / 2) + 1e-300) - 1e-3 * sum(x^2)
+two_wells <- function(x) {
+  log(exp(-sum(x^2) / 2) + exp(-sum((x - 6)^2) / 2) + 1e-300) - 1e-3 * sum(x^2)
+}
 
 noisy_wells <- function(x) two_wells(x) + stats::rnorm(1, 0, 0.2)
 
@@ -31,13 +33,16 @@ with_event <- function(target, at, event) {
 }
 
 # What R does on Ctrl-C, as far as handlers can tell.
-feign_interrupt <- function() signalCondition(structure(list(), class = c("interrupt", "condition")))
+feign_interrupt <- function() {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+}
 
 # Workers start at once, however short the run: forks, or new sessions as on Windows.
 local_workers <- function(kind, frame = parent.frame()) {
   skip_if_not_installed("withr")
   if (kind == "fork") skip_on_os("windows")
-  withr::local_options(ptwalk.fork = kind == "fork", ptwalk.worker_seconds = 0, .local_envir = frame)
+  withr::local_options(ptwalk.fork = kind == "fork", ptwalk.worker_seconds = 0,
+                       .local_envir = frame)
 }
 
 local_slices <- function(seconds, frame = parent.frame()) {
@@ -59,7 +64,8 @@ local_script <- function(code, frame = parent.frame()) {
   withr::defer(rm(list = intersect(made, ls(globalenv())), envir = globalenv()), frame)
 }
 
-# Starts `code` as a script in a new R process, with `...` as its globals. The test ends that process.
+# Starts `code` as a script in a new R process, with `...` as its globals. The test ends that
+# process.
 start_script <- function(code, ..., frame = parent.frame()) {
   skip_on_cran()
   skip_if_not_installed("callr")

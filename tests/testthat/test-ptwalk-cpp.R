@@ -13,7 +13,7 @@ test_that("a package with LinkingTo: ptwalk samples its own density", {
   withr::defer(unloadNamespace("linked"))
 
   starts <- with_generator(cbind(stats::rnorm(8, 0, 2), stats::rexp(8)), seed = 1)
-  moment <- function(power) stats::integrate(function(x) x^power * exp(-(x^2 - 4)^2 / 8), -9, 9)$value
+  moment <- function(k) stats::integrate(function(x) x^k * exp(-(x^2 - 4)^2 / 8), -9, 9)$value
   for (method in method_names) {
     chains <- sample_wells(starts, method, iter = 20000)
     expect_identical(sample_wells(starts, method, iter = 20000, threads = 2), chains)

@@ -22,7 +22,8 @@ test_that("a cut run stops at the ESS, however long its plan was", {
 })
 
 test_that("an ESS out of reach ends at the stated limit, with a warning", {
-  fit <- short_run(example_target("two_modes"), method = "twalk", iter = 1000, thin = 500, chains = 2)
+  fit <- short_run(example_target("two_modes"), method = "twalk", iter = 1000, thin = 500,
+                   chains = 2)
   limited <- function(...) {
     result <- collect_warnings(resume(fit, ess = 1e8, ...))
     expect_true("ptwalk_goal_warning" %in% result$classes)

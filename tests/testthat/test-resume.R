@@ -19,7 +19,7 @@ test_that("a new process resumes a fit whose globals and attached packages it la
   })
   withr::local_package("tools")
   runs <- function(iter) {
-    lapply(method_names, function(method) wells_run(wells, width = 1000, method = method, iter = iter))
+    lapply(method_names, function(name) wells_run(wells, width = 1e3, method = name, iter = iter))
   }
   result <- script_result(start_script(saved = serialize(runs(1000), NULL), {
     list(lapply(unserialize(saved), resume, iter = 1000), ls())

@@ -32,7 +32,8 @@ test_that("an interrupt and an error each leave their fit in the checkpoint", {
   fit <- wells_run(with_event(two_wells, 3000, feign_interrupt), checkpoint = path)
   expect_identical(readRDS(path)$state, fit$state)
   infinite <- FALSE
-  target <- with_event(function(x) if (infinite) Inf else two_wells(x), 200, function() infinite <<- TRUE)
+  target <- with_event(function(x) if (infinite) Inf else two_wells(x),
+                       at = 200, function() infinite <<- TRUE)
   error <- expect_refusal(resume(path, target = target, checkpoint = path), "Inf")
   expect_gt(error$fit$evaluations, fit$evaluations)
   expect_identical(readRDS(path)$state, error$fit$state)

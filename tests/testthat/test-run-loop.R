@@ -31,7 +31,7 @@ test_that("an interrupted run warns, and can be printed, summarised and converte
       target <- with_event(standard_normal, at, feign_interrupt)
       result <- collect_warnings(ptwalk(target, c(a = 0), method = method, warmup = 600, seed = 1))
       expect_identical(result$classes, "ptwalk_unfinished_warning")
-      expect_match(flat_message(result$warnings[[1]]), if (at == 300) "warm-up" else "after [0-9]+ of")
+      expect_match(flat_message(result$warnings[[1]]), if (at == 300) "warm-up" else "after \\d")
       expect_output(print(result$value), "resume")
       expect_identical(summary(result$value)$variable, "a")
       expect_identical(nrow(as.data.frame(result$value)) > 0, at > 300)
@@ -62,9 +62,11 @@ test_that("an error that is not the target's carries the draws so far too", {
 })
 
 test_that("the smallest runs give a result that prints, summarises and converts", {
+  plans <- list(list(iter = 1), list(chains = 1), list(warmup = 0), list(iter = 9, thin = 9))
   for (method in method_names) {
-    for (plan in list(list(iter = 1), list(chains = 1), list(warmup = 0), list(iter = 9, thin = 9))) {
-      fit <- do.call(short_run, c(list(standard_normal, c(a = 0), method = method, cores = 2), plan))
+    for (plan in plans) {
+      arguments <- list(standard_normal, c(a = 0), method = method, cores = 2)
+      fit <- do.call(short_run, c(arguments, plan))
       expect_output(print(fit), "1 parameter")
       expect_identical(summary(fit)$variable, "a")
       expect_equal(dim(as.array(fit)), c(fit$iter %/% fit$thin, plan$chains %||% 4, 1))
@@ -146,11 +148,12 @@ test_that("after an interrupt, a slow compiled target is not called again", {
   skip_on_os("windows")
   skip_if_not_installed("RcppEigen")
   process <- start_script({
-    # From its 200th call it is very slow, and that call interrupts the process.
+    # From its 200th call it is very slow, and that call interrupts the process twice.
     target <- cpp_target(
       c("const int call = ++calls;",
         "if (call == 200) kill(getpid(), SIGINT);",
         "std::this_thread::sleep_for(std::chrono::milliseconds(call < 200 ? 1 : 400));",
+        "if (call == 200) kill(getpid(), SIGINT);",
         "if (x[0] == 123) return calls.exchange(0);",
         "return -x.squaredNorm() / 2;"),
       includes = c("#include <signal.h>", "#include <unistd.h>", "#include <atomic>",

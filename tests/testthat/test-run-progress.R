@@ -27,6 +27,7 @@ test_that("a run is silent when the session is not interactive", {
 })
 
 test_that("an interrupt closes the bar", {
-  expect_gt(length(progress_lines(with_event(two_wells, 3000, feign_interrupt), progress = TRUE)), 0)
+  target <- with_event(two_wells, 3000, feign_interrupt)
+  expect_gt(length(progress_lines(target, progress = TRUE)), 0)
   expect_identical(cli::cli_progress_num(), 0L)
 })

@@ -33,7 +33,8 @@ test_that("a target that throws on a thread is a counted rejection, or an error 
     )
   }
   error <- expect_refusal(
-    ptwalk(fragile(5000, Inf), c(a = 0), method = "twalk", warmup = 100, cores = 2), "solver stopped"
+    ptwalk(fragile(5000, Inf), c(a = 0), method = "twalk", warmup = 100, cores = 2),
+    "solver stopped"
   )
   expect_named(error$point, "a")
   expect_gt(nrow(as.matrix(error$fit)), 0)

@@ -99,7 +99,8 @@ test_that("a compiled target is rebuilt on the workers of a cluster", {
   local_way("future")
   expect_same_run(compiled_run(future = TRUE), compiled_run())
   target <- cpp_target("return -(x - centre).squaredNorm();", data = list(centre = c(1, 2)))
-  expect_same_run(wells_run(target, method = "twalk", future = TRUE), wells_run(target, method = "twalk"))
+  expect_same_run(wells_run(target, method = "twalk", future = TRUE),
+                  wells_run(target, method = "twalk"))
 })
 
 test_that("a sequential plan gives the same draws, and leaves the session as it was", {
@@ -132,7 +133,8 @@ test_that("a run leaves no worker or connection behind, even when it is interrup
     if (Sys.getpid() != session) {
       file.create(file.path(folder, Sys.getpid()))
       Sys.sleep(0.5)
-      if (dir.create(file.path(folder, "0"), showWarnings = FALSE)) tools::pskill(session, tools::SIGINT)
+      first <- dir.create(file.path(folder, "0"), showWarnings = FALSE)
+      if (first) tools::pskill(session, tools::SIGINT)
       Sys.sleep(100)
     }
     two_wells(x)

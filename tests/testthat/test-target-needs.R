@@ -11,7 +11,8 @@ test_that("globals are found through helpers, enclosures, defaults, lists and da
     callback <- function() passed
   })
   expect_identical(needed(model, g = callback),
-                   c("box", "boxed", "deep", "inner", "listed", "parts", "passed", "preset", "wide"))
+                   c("box", "boxed", "deep", "inner", "listed", "parts", "passed",
+                     "preset", "wide"))
 })
 
 test_that("globals are found in formulas, strings and S3 methods", {
@@ -23,7 +24,8 @@ test_that("globals are found in formulas, strings and S3 methods", {
     score.default <- function(x) 0 # nolint: object_name_linter.
     model <- function(x) score(form) + get("named") + do.call("called", list())
   })
-  expect_identical(needed(model), c("called", "form", "named", "response", "score", "score.default"))
+  expect_identical(needed(model),
+                   c("called", "form", "named", "response", "score", "score.default"))
 })
 
 test_that("arguments, locals and fields hide a global, but not before they are assigned", {
