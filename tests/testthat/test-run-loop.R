@@ -150,11 +150,11 @@ test_that("after an interrupt, a slow compiled target is not called again", {
   process <- start_script({
     # From its 200th call it is very slow, and that call interrupts the process twice.
     target <- cpp_target(
-      c("const int call = ++calls;",
+      c("if (x[0] == 123) return calls.exchange(0);",
+        "const int call = ++calls;",
         "if (call == 200) kill(getpid(), SIGINT);",
         "std::this_thread::sleep_for(std::chrono::milliseconds(call < 200 ? 1 : 400));",
         "if (call == 200) kill(getpid(), SIGINT);",
-        "if (x[0] == 123) return calls.exchange(0);",
         "return -x.squaredNorm() / 2;"),
       includes = c("#include <signal.h>", "#include <unistd.h>", "#include <atomic>",
                    "#include <thread>", "static std::atomic<int> calls{0};")
@@ -166,8 +166,9 @@ test_that("after an interrupt, a slow compiled target is not called again", {
       list(fit = fit, calls = ptwalk:::evaluate_columns(handle, cbind(c(123, 0)), FALSE)$values[1])
     })
   })
-  for (result in script_result(process)) {
-    expect_false(result$fit$finished)
-    expect_lte(result$calls, 201)
+  results <- script_result(process)
+  for (cores in 1:2) {
+    expect_false(results[[cores]]$fit$finished)
+    expect_lte(results[[cores]]$calls, 199 + cores)
   }
 })
