@@ -21,6 +21,26 @@ core_partition <- function(chains, bounds) {
     .Call(`_ptwalk_core_partition`, chains, bounds)
 }
 
+core_log_densities <- function(handle, bounds, draws, threads) {
+    .Call(`_ptwalk_core_log_densities`, handle, bounds, draws, threads)
+}
+
+core_bridge <- function(handle, bounds, partition, mode, draws, log_density, seed, threads) {
+    .Call(`_ptwalk_core_bridge`, handle, bounds, partition, mode, draws, log_density, seed, threads)
+}
+
+core_kde <- function(space, draws, log_density, threads) {
+    .Call(`_ptwalk_core_kde`, space, draws, log_density, threads)
+}
+
+core_jump_modes <- function(log_ratios, steps, seed) {
+    .Call(`_ptwalk_core_jump_modes`, log_ratios, steps, seed)
+}
+
+core_kernel_sum <- function(points, centres, bandwidth) {
+    .Call(`_ptwalk_core_kernel_sum`, points, centres, bandwidth)
+}
+
 open_mixture <- function(components, with_gradient) {
     .Call(`_ptwalk_open_mixture`, components, with_gradient)
 }

@@ -86,7 +86,10 @@ move_table <- function(fit) {
 
 # The run's own tally and those of its tasks, as one.
 total_tally <- function(state) {
-  tallies <- c(list(state$tally), lapply(c(state$chains, state$scouts), `[[`, "tally"))
+  add_tallies(c(list(state$tally), lapply(c(state$chains, state$scouts), `[[`, "tally")))
+}
+
+add_tallies <- function(tallies) {
   incidents <- function(kind) {
     each <- lapply(tallies, `[[`, kind)
     counts <- vapply(each, `[[`, numeric(1), "count")

@@ -67,6 +67,73 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_log_densities
+SEXP core_log_densities(SEXP handle, SEXP bounds, SEXP draws, int threads);
+RcppExport SEXP _ptwalk_core_log_densities(SEXP handleSEXP, SEXP boundsSEXP, SEXP drawsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_densities(handle, bounds, draws, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_bridge
+SEXP core_bridge(SEXP handle, SEXP bounds, SEXP partition, int mode, SEXP draws, SEXP log_density, double seed, int threads);
+RcppExport SEXP _ptwalk_core_bridge(SEXP handleSEXP, SEXP boundsSEXP, SEXP partitionSEXP, SEXP modeSEXP, SEXP drawsSEXP, SEXP log_densitySEXP, SEXP seedSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type handle(handleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bounds(boundsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type partition(partitionSEXP);
+    Rcpp::traits::input_parameter< int >::type mode(modeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_density(log_densitySEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_bridge(handle, bounds, partition, mode, draws, log_density, seed, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kde
+SEXP core_kde(SEXP space, SEXP draws, SEXP log_density, int threads);
+RcppExport SEXP _ptwalk_core_kde(SEXP spaceSEXP, SEXP drawsSEXP, SEXP log_densitySEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type space(spaceSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_density(log_densitySEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kde(space, draws, log_density, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_jump_modes
+SEXP core_jump_modes(SEXP log_ratios, double steps, double seed);
+RcppExport SEXP _ptwalk_core_jump_modes(SEXP log_ratiosSEXP, SEXP stepsSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type log_ratios(log_ratiosSEXP);
+    Rcpp::traits::input_parameter< double >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_jump_modes(log_ratios, steps, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_kernel_sum
+SEXP core_kernel_sum(SEXP points, SEXP centres, double bandwidth);
+RcppExport SEXP _ptwalk_core_kernel_sum(SEXP pointsSEXP, SEXP centresSEXP, SEXP bandwidthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type centres(centresSEXP);
+    Rcpp::traits::input_parameter< double >::type bandwidth(bandwidthSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kernel_sum(points, centres, bandwidth));
+    return rcpp_result_gen;
+END_RCPP
+}
 // open_mixture
 SEXP open_mixture(SEXP components, bool with_gradient);
 RcppExport SEXP _ptwalk_open_mixture(SEXP componentsSEXP, SEXP with_gradientSEXP) {
@@ -256,6 +323,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_open_age_depth", (DL_FUNC) &_ptwalk_open_age_depth, 2},
     {"_ptwalk_age_depth_histories", (DL_FUNC) &_ptwalk_age_depth_histories, 3},
     {"_ptwalk_core_partition", (DL_FUNC) &_ptwalk_core_partition, 2},
+    {"_ptwalk_core_log_densities", (DL_FUNC) &_ptwalk_core_log_densities, 4},
+    {"_ptwalk_core_bridge", (DL_FUNC) &_ptwalk_core_bridge, 8},
+    {"_ptwalk_core_kde", (DL_FUNC) &_ptwalk_core_kde, 4},
+    {"_ptwalk_core_jump_modes", (DL_FUNC) &_ptwalk_core_jump_modes, 3},
+    {"_ptwalk_core_kernel_sum", (DL_FUNC) &_ptwalk_core_kernel_sum, 3},
     {"_ptwalk_open_mixture", (DL_FUNC) &_ptwalk_open_mixture, 2},
     {"_ptwalk_core_screen", (DL_FUNC) &_ptwalk_core_screen, 1},
     {"_ptwalk_core_penalty_proposals", (DL_FUNC) &_ptwalk_core_penalty_proposals, 6},

@@ -36,4 +36,33 @@ inline double batch_effective_size(const std::vector<Eigen::Ref<const Vector>>& 
   return spread > 0 ? std::min(size, spread * (batches - 1) / batch_spread) : 0;
 }
 
+// The effective size of one series, however sticky: the initial positive sequence (Geyer 1992) of
+// the autocovariances of at most 512 batch means.
+inline double effective_size(const Vector& series) {
+  const Index n = series.size();
+  const Index batches = std::min<Index>(n, 512);
+  const Vector centred = series.array() - series.mean();
+  Vector sums(batches);
+  for (Index batch = 0; batch < batches; ++batch) {
+    const Index start = batch * n / batches;
+    sums[batch] = centred.segment(start, (batch + 1) * n / batches - start).sum();
+  }
+  const auto covariance = [&](Index lag) {
+    return sums.head(batches - lag).dot(sums.tail(batches - lag));
+  };
+  double variance = -covariance(0);
+  for (Index lag = 0; lag + 1 < batches; lag += 2) {
+    const double pair = covariance(lag) + covariance(lag + 1);
+    if (!(pair > 0)) break;
+    variance += 2 * pair;
+  }
+  const double spread = centred.squaredNorm();
+  return spread > 0 ? static_cast<double>(n) * spread / std::max(variance, spread) : 1;
+}
+
+// The variance of a series' mean.
+inline double variance_of_mean(const Vector& series) {
+  return (series.array() - series.mean()).square().mean() / effective_size(series);
+}
+
 }  // namespace ptwalk

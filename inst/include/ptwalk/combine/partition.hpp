@@ -7,10 +7,10 @@
 #include <numeric>
 #include <vector>
 
-#include "chart_fit.hpp"
+#include "../chart_fit.hpp"
+#include "../modes.hpp"
+#include "../space.hpp"
 #include "gap_search.hpp"
-#include "modes.hpp"
-#include "space.hpp"
 
 namespace ptwalk {
 

@@ -4,7 +4,7 @@
 
 #include <Eigen/Eigenvalues>
 
-#include "atlas.hpp"
+#include "../atlas.hpp"
 
 namespace ptwalk {
 

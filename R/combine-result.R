@@ -1,0 +1,104 @@
+# A combined sample is plain data: the resampled draws, the table of modes, and the draws that each
+# mode was given, from which the diagnostics come.
+
+combined_format_version <- 1L
+
+# `sources` and `mass` (from share_mass()) have the heaviest mode first. `shares` are the parts of
+# the `iter` draws that the modes get.
+new_combined <- function(sources, mass, shares, iter, ...) {
+  sizes <- vapply(sources, function(source) nrow(source$draws), integer(1))
+  counts <- diff(c(0, round(iter * cumsum(shares) / sum(shares))))
+  picks <- Map(evenly_spaced, sizes, counts)
+  picked <- Map(function(source, rows) source$draws[rows, , drop = FALSE], sources, picks)
+  # Shuffled, the repeats and the neighbours of a draw would pass for independent ones.
+  source_order <- order(unlist(Map(function(source, rows) source$rows[rows], sources, picks)))
+  centre <- do.call(rbind, lapply(sources, function(source) colMeans(source$draws)))
+  structure(
+    list(
+      format_version = combined_format_version,
+      variables = colnames(centre),
+      draws = list(do.call(rbind, picked)[source_order, , drop = FALSE]),
+      labels = list(rep(seq_along(counts), counts)[source_order]),
+      modes = new_modes(mass$weight, mass$se, centre, draws = sizes),
+      log_evidence = mass$evidence,
+      sources = lapply(sources, `[`, c("draws", "chains")),
+      iter = iter,
+      ...
+    ),
+    class = c("ptwalk_combined", "ptwalk_draws")
+  )
+}
+
+#' @export
+modes.ptwalk_combined <- function(x) x$modes
+
+#' @export
+log_evidence.ptwalk_combined <- function(x) x$log_evidence
+
+#' @export
+mode_labels.ptwalk_combined <- function(x) x$labels
+
+#' @rdname summary.ptwalk_fit
+#' @export
+summary.ptwalk_combined <- function(object, probs = c(0.05, 0.5, 0.95), ...) {
+  summarise_combined(object, seq_along(object$variables), probs)
+}
+
+summarise_combined <- function(result, columns, probs = c(0.05, 0.5, 0.95)) {
+  description <- describe_draws(result$draws[[1]][, columns, drop = FALSE], probs)
+  new_summary(description, diagnose_combined(result, columns, description$sd))
+}
+
+# The ESS is the size of an independent sample that would have no more draws in any mode than that
+# mode has effective ones, and whose shares of the modes would be no more exact than the weights.
+diagnose_combined <- function(result, columns, sd) {
+  table <- result$modes
+  shown <- sort(unique(result$labels[[1]]))
+  each <- lapply(result$sources[shown], diagnose_source, columns)
+  across <- function(pick, name, per = 1) {
+    do.call(pick, Map(function(found, weight) found[[name]] / weight, each, per))
+  }
+  offsets <- scale(table$centre[, columns, drop = FALSE],
+                   drop(table$weight %*% table$centre)[columns], FALSE)
+  # With two modes the errors of the weights are opposite, and this bound is the error of the mean.
+  error <- colSums(abs(offsets) * table$se)
+  most <- pmin(unname(sd / error)^2, result$iter, na.rm = TRUE)
+  found <- data.frame(
+    rhat = across(pmax, "rhat"),
+    ess_bulk = pmin(across(pmin, "ess_bulk", table$weight[shown]), most),
+    ess_tail = pmin(across(pmin, "ess_tail", table$weight[shown]), most)
+  )
+  structure(found, reason = if (anyNA(found)) "a mode has too few distinct draws")
+}
+
+# The diagnostics of one mode's draws. Its chains differ in length, so they are put end to end and
+# cut into equal parts: as many as there would be chains of the longest one's length.
+diagnose_source <- function(source, columns) {
+  size <- nrow(source$draws)
+  parts <- max(1, round(size / max(source$chains)))
+  rows <- seq_len(size %/% parts)
+  diagnose_chains(lapply(seq_len(parts) - 1, function(part) {
+    source$draws[part * length(rows) + rows, columns, drop = FALSE]
+  }))
+}
+
+#' @rdname summary.ptwalk_fit
+#' @export
+print.ptwalk_combined <- function(x, ...) {
+  cat(sprintf(
+    "A combined sample (%s): %s of %s, from %s in %s\n",
+    x$method, count_of(x$iter, "draw"), count_of(length(x$variables), "parameter"),
+    count_of(length(x$sources[[1]]$chains), "chain"), count_of(nrow(x$modes), "mode")
+  ))
+  cat(sprintf(
+    "Log evidence %s (se %.2g). In all, %s of the target.\n\n",
+    format_estimates(x$log_evidence[["estimate"]], 10 * x$log_evidence[["se"]]),
+    x$log_evidence[["se"]], count_of(x$evaluations, "call")
+  ))
+  print_modes(x$modes)
+  cat("\n")
+  print(summarise_combined(x, utils::head(seq_along(x$variables), printed_rows)))
+  print_hidden(length(x$variables), "parameter", "summary()")
+  print_doubts(x$doubts)
+  invisible(x)
+}
