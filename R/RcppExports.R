@@ -9,12 +9,16 @@ core_label_sizes <- function(labels, modes) {
     .Call(`_ptwalk_core_label_sizes`, labels, modes)
 }
 
-open_age_depth <- function(model, curves) {
-    .Call(`_ptwalk_open_age_depth`, model, curves)
+age_depth_guide <- function(model, curves, youngest, oldest) {
+    .Call(`_ptwalk_age_depth_guide`, model, curves, youngest, oldest)
 }
 
-age_depth_histories <- function(model, curves, draws) {
-    .Call(`_ptwalk_age_depth_histories`, model, curves, draws)
+open_age_depth <- function(model, curves, guide) {
+    .Call(`_ptwalk_open_age_depth`, model, curves, guide)
+}
+
+age_depth_histories <- function(model, curves, guide, draws) {
+    .Call(`_ptwalk_age_depth_histories`, model, curves, guide, draws)
 }
 
 core_partition <- function(chains, bounds) {

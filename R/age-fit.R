@@ -64,7 +64,9 @@ check_depths <- function(depths, grid, draws) {
 
 # One row for each of `draws`, in rbacon's columns: the top's age, the rates, w, and minus the log
 # posterior.
-histories <- function(target, draws) age_depth_histories(target$model, target$curves, draws)
+histories <- function(target, draws) {
+  age_depth_histories(target$model, target$curves, target$guide, draws)
+}
 
 history_ages <- function(histories, depths, grid) {
   where <- locate_depths(depths, grid)

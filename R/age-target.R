@@ -1,4 +1,4 @@
-max_sections <- 5000
+max_sections <- 1000
 
 #' An age-depth model of a sediment core
 #'
@@ -29,12 +29,14 @@ max_sections <- 5000
 #' @section The sections:
 #' By default they are those that rbacon reports on: they start at `floor(d_min)`, and there are
 #' `length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1`. With `sections`, they start at `d_min`
-#' exactly. There may be up to 5,000, of which the adaptive method takes 498.
+#' exactly. There may be up to 1,000, of which the adaptive method takes 498.
 #'
-#' The parameters that are sampled, and that [as.matrix()][ptwalk_draws] gives, are working
-#' coordinates in which the posterior is nearly Gaussian: one age, sums and shares of the innovations,
-#' and the logit of \eqn{R}. Read ages and rates with [ages_at()] and
-#' [summary()][summary.ptwalk_age_depth].
+#' @section The parameters:
+#' The sampler works in coordinates in which the posterior is close to a standard normal, and those
+#' are what [as.matrix()][ptwalk_draws] and [modes()] show. `z[k]` sets the innovation of section `k`,
+#' `z_bottom` sets the deepest age, and `logit_memory` is the logit of \eqn{R}. The scores are those of
+#' an approximate posterior, which is worked out when the target is made. It affects only the speed.
+#' Read ages and rates with [ages_at()] and [summary()][summary.ptwalk_age_depth].
 #'
 #' @param dates (string or data frame) A file of dates, or a table of them: see [read_core()].
 #' @param thick (number) The thickness of a section, in cm.
@@ -76,16 +78,12 @@ age_depth_target <- function(dates, thick = 5, d_min = NULL, d_max = NULL, secti
   grid <- plan_sections(dates, check_number(thick, 1e-6, 1e6), d_min, d_max, sections)
   postbomb <- check_count(postbomb, 0, 5)
   curves <- load_curves(dates, postbomb, curve)
-  dated <- round((dates$depth - grid$top) / grid$thick)
-  plan <- plan_coordinates(dated, grid$sections)
   model <- list(
     sections = grid$sections, thick = grid$thick,
     acc_mean = check_number(acc_mean, 1e-6, 1e9), acc_shape = check_number(acc_shape, 0.1, 1e4),
     mem_mean = check_number(mem_mean, 0.001, 0.999),
     mem_strength = check_number(mem_strength, 0.1, 1e6),
     youngest = if (identical(youngest, -Inf)) -Inf else check_number(youngest, -1e9, 1e9),
-    anchor = plan$anchor, stretches = plan$ends[-length(plan$ends)],
-    split_upper = plan$splits$first, split_lower = plan$splits$middle,
     groups = group_dates(dates, grid, names(curves))
   )
   rough <- rough_ages(dates, curves)
@@ -94,14 +92,32 @@ age_depth_target <- function(dates, thick = 5, d_min = NULL, d_max = NULL, secti
     "age_depth",
     dates = data.frame(dates[names(column_patterns)], row.names = NULL),
     grid = grid, model = model, curves = curves, postbomb = postbomb,
-    variables = coordinate_names(plan), init = age_depth_init(model, plan, dated, rough),
+    guide = make_guide(model, curves, rough),
+    variables = c(sprintf("z[%d]", seq_len(grid$sections)), "z_bottom", "logit_memory"),
+    init = age_depth_init(grid$sections, model$mem_mean, model$mem_strength),
     fit_class = "ptwalk_age_depth"
   )
 }
 
+# The tables that define the coordinates: see src/age_guide.h. The search for the ages begins with all
+# that the dates could mean, and as much again as the prior could add across the whole core.
+make_guide <- function(model, curves, rough) {
+  span <- model$thick * model$acc_mean / model$acc_shape *
+    stats::qgamma(1e-6, model$sections * model$acc_shape, lower.tail = FALSE)
+  youngest <- max(min(rough$age - 10 * rough$sd) - span, model$youngest)
+  age_depth_guide(model, curves, youngest, max(rough$age + 10 * rough$sd, youngest) + span)
+}
+
+# Standard normal scores, and logit R from a normal with about its prior's mean and variance.
+age_depth_init <- function(sections, mem_mean, mem_strength) {
+  centre <- c(numeric(sections + 1), stats::qlogis(mem_mean))
+  sd <- c(rep(1, sections + 1), min((mem_strength * mem_mean * (1 - mem_mean))^-0.5, 2))
+  function() stats::rnorm(sections + 2, centre, sd)
+}
+
 #' @export
 open_target.ptwalk_target_age_depth <- function(target, names = NULL) {
-  open_age_depth(target$model, target$curves)
+  open_age_depth(target$model, target$curves, target$guide)
 }
 
 #' @export
@@ -169,17 +185,16 @@ locate_depths <- function(depths, grid) {
   list(section = section, below = depths - grid$top - section * grid$thick)
 }
 
-# The DateGroups of src/age_depth.cpp.
+# The DateGroups of src/age_model.h.
 group_dates <- function(dates, grid, curve_codes) {
   groups <- split(dates, list(dates$cc, dates$t_a), drop = TRUE)
   lapply(unname(groups), function(group) {
-    c(
-      list(
-        curve = match(group$cc[1], curve_codes, nomatch = 0) - 1,
-        t_a = group$t_a[1], t_b = group$t_b[1],
-        measured = group$age - group$delta_r, variance = date_variance(group)
-      ),
-      locate_depths(group$depth, grid)
+    where <- locate_depths(group$depth, grid)
+    list(
+      curve = match(group$cc[1], curve_codes, nomatch = 0) - 1,
+      t_a = group$t_a[1], t_b = group$t_b[1],
+      measured = group$age - group$delta_r, variance = date_variance(group),
+      section = where$section, above = grid$thick - where$below
     )
   })
 }

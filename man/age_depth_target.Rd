@@ -86,12 +86,16 @@ there only as an outlier. Undated depths and calendar dates may have any age.
 
 By default they are those that rbacon reports on: they start at \code{floor(d_min)}, and there are
 \code{length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1}. With \code{sections}, they start at \code{d_min}
-exactly. There may be up to 5,000, of which the adaptive method takes 498.
+exactly. There may be up to 1,000, of which the adaptive method takes 498.
+}
 
-The parameters that are sampled, and that \link[=ptwalk_draws]{as.matrix()} gives, are working
-coordinates in which the posterior is nearly Gaussian: one age, sums and shares of the innovations,
-and the logit of \eqn{R}. Read ages and rates with \code{\link[=ages_at]{ages_at()}} and
-\link[=summary.ptwalk_age_depth]{summary()}.
+\section{The parameters}{
+
+The sampler works in coordinates in which the posterior is close to a standard normal, and those
+are what \link[=ptwalk_draws]{as.matrix()} and \code{\link[=modes]{modes()}} show. \code{z[k]} sets the innovation of section \code{k},
+\code{z_bottom} sets the deepest age, and \code{logit_memory} is the logit of \eqn{R}. The scores are those of
+an approximate posterior, which is worked out when the target is made. It affects only the speed.
+Read ages and rates with \code{\link[=ages_at]{ages_at()}} and \link[=summary.ptwalk_age_depth]{summary()}.
 }
 
 \examples{

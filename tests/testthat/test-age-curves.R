@@ -2,8 +2,16 @@ one_date <- function(age, error = 30, ...) data.frame(id = "x", age, error, dept
 
 # The log likelihood of a target's one date at each of `ages`, less its largest value.
 likelihood_at <- function(target, ages) {
-  x <- target$init()
-  values <- target_density(target, vapply(ages, function(age) replace(x, 1, age), x))
+  # With no memory, and a guide that sets only the bottom's age, the history slides as a whole.
+  for (k in seq_along(target$guide$steps)) {
+    step <- target$guide$steps[[k]]
+    target$guide$steps[[k]]$roots[] <- step$roots[, 1]
+  }
+  target$guide$bottom$ages <- seq(-4.5, 4.5, length.out = length(target$guide$bottom$ages))
+  x <- replace(numeric(length(target$variables)), target$variables == "logit_memory", -50)
+  shifts <- ages - histories(target, rbind(x))[1, 1]
+  points <- vapply(shifts, function(shift) replace(x, target$variables == "z_bottom", shift), x)
+  values <- target_density(target, points)
   values - max(values)
 }
 

@@ -38,9 +38,9 @@ test_that("the density is the model's on the published curves", {
   expect_lt(max(apply(density_offsets(age_depth_target(dates)), 1, sd)), 1e-4)
 })
 
-test_that("products over thousands of sections and dates neither overflow nor vanish", {
+test_that("products over hundreds of sections and dates neither overflow nor vanish", {
   withr::local_seed(3)
-  target <- age_depth_target(calendar_dates(seq(0, 3000, by = 5))[-1], thick = 1)
+  target <- age_depth_target(calendar_dates(seq(0, 990, by = 0.5))[-1], thick = 1)
   offsets <- replicate(3, {
     x <- target$init()
     p <- plain_parameters(target, x)
@@ -63,6 +63,33 @@ test_that("the density is finite or -Inf at any point", {
   }
 })
 
+test_that("the posterior is close to a standard normal in the scores, however rough the curve", {
+  withr::local_seed(6)
+  knots <- seq(0, 5000, by = 10)
+  curve <- cbind(knots, knots + 80 * sin(knots / 30), 10)
+  dates <- transform(calendar_dates(0:12 * 8), cc = 4)
+  dates$age[c(4, 13)] <- dates$age[c(4, 13)] + 500
+  target <- age_depth_target(dates, curve = curve)
+  points <- replicate(2000, target$init())
+  weights <- exp(target_density(target, points) + colSums(points[-nrow(points), ]^2) / 2)
+  expect_gt(mean(weights)^2 / mean(weights^2), 0.2)
+})
+
+test_that("starts are in the support, even for tied, reversed, single and hopeless dates", {
+  withr::local_seed(7)
+  cores <- list(
+    calendar_dates(7), calendar_dates(c(7, 7, 7)), calendar_dates(age = c(900, 100, 5000, 300)),
+    calendar_dates(c(0, 500), age = c(0, 1)), calendar_dates(error = 1e-6),
+    calendar_dates(age = c(0, 1e9, -1e9, 5)), calendar_dates(error = 1e9)
+  )
+  for (dates in cores) {
+    for (prior in list(list(), list(acc_shape = 0.1), list(acc_shape = 1e4), list(youngest = 3000))) {
+      target <- quietly(do.call(age_depth_target, c(list(dates, d_min = 0), prior)))
+      expect_gt(mean(is.finite(target_density(target, replicate(100, target$init())))), 0.05)
+    }
+  }
+})
+
 test_that("the default sections are rbacon's", {
   for (thick in c(0.1, 0.7, 1, 5, 7.5)) {
     grid <- age_depth_target(calendar_dates(c(1.5, 20, 99.5)), thick = thick)$grid
@@ -78,7 +105,7 @@ test_that("a grid that misses a date, or is too fine, is refused", {
   expect_refusal(age_depth_target(dates, d_min = 5), "Row 1 .* above `d_min`")
   expect_refusal(age_depth_target(dates, d_max = 25), "Row 4 .* below `d_max`")
   expect_refusal(age_depth_target(dates, sections = 3), "end at 17 cm, but the core goes on to 30")
-  expect_refusal(age_depth_target(dates, thick = 1e-6), "limit is 5,000")
+  expect_refusal(age_depth_target(dates, thick = 1e-6), "limit is 1,000")
 })
 
 test_that("unfit arguments are named", {
