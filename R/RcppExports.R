@@ -13,12 +13,12 @@ age_depth_guide <- function(model, curves, youngest, oldest) {
     .Call(`_ptwalk_age_depth_guide`, model, curves, youngest, oldest)
 }
 
-open_age_depth <- function(model, curves, guide) {
-    .Call(`_ptwalk_open_age_depth`, model, curves, guide)
+open_age_depth <- function(model, curves, guides) {
+    .Call(`_ptwalk_open_age_depth`, model, curves, guides)
 }
 
-age_depth_histories <- function(model, curves, guide, draws) {
-    .Call(`_ptwalk_age_depth_histories`, model, curves, guide, draws)
+age_depth_histories <- function(model, curves, guides, draws) {
+    .Call(`_ptwalk_age_depth_histories`, model, curves, guides, draws)
 }
 
 core_partition <- function(chains, bounds) {

@@ -65,7 +65,7 @@ check_depths <- function(depths, grid, draws) {
 # One row for each of `draws`, in rbacon's columns: the top's age, the rates, w, and minus the log
 # posterior.
 histories <- function(target, draws) {
-  age_depth_histories(target$model, target$curves, target$guide, draws)
+  age_depth_histories(target$model, target$curves, target$guides, draws)
 }
 
 history_ages <- function(histories, depths, grid) {

@@ -92,32 +92,16 @@ age_depth_target <- function(dates, thick = 5, d_min = NULL, d_max = NULL, secti
     "age_depth",
     dates = data.frame(dates[names(column_patterns)], row.names = NULL),
     grid = grid, model = model, curves = curves, postbomb = postbomb,
-    guide = make_guide(model, curves, rough),
+    guides = make_guides(model, curves, rough),
     variables = c(sprintf("z[%d]", seq_len(grid$sections)), "z_bottom", "logit_memory"),
     init = age_depth_init(grid$sections, model$mem_mean, model$mem_strength),
     fit_class = "ptwalk_age_depth"
   )
 }
 
-# The tables that define the coordinates: see src/age_guide.h. The search for the ages begins with all
-# that the dates could mean, and as much again as the prior could add across the whole core.
-make_guide <- function(model, curves, rough) {
-  span <- model$thick * model$acc_mean / model$acc_shape *
-    stats::qgamma(1e-6, model$sections * model$acc_shape, lower.tail = FALSE)
-  youngest <- max(min(rough$age - 10 * rough$sd) - span, model$youngest)
-  age_depth_guide(model, curves, youngest, max(rough$age + 10 * rough$sd, youngest) + span)
-}
-
-# Standard normal scores, and logit R from a normal with about its prior's mean and variance.
-age_depth_init <- function(sections, mem_mean, mem_strength) {
-  centre <- c(numeric(sections + 1), stats::qlogis(mem_mean))
-  sd <- c(rep(1, sections + 1), min((mem_strength * mem_mean * (1 - mem_mean))^-0.5, 2))
-  function() stats::rnorm(sections + 2, centre, sd)
-}
-
 #' @export
 open_target.ptwalk_target_age_depth <- function(target, names = NULL) {
-  open_age_depth(target$model, target$curves, target$guide)
+  open_age_depth(target$model, target$curves, target$guides)
 }
 
 #' @export

@@ -47,27 +47,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // open_age_depth
-SEXP open_age_depth(SEXP model, SEXP curves, SEXP guide);
-RcppExport SEXP _ptwalk_open_age_depth(SEXP modelSEXP, SEXP curvesSEXP, SEXP guideSEXP) {
+SEXP open_age_depth(SEXP model, SEXP curves, SEXP guides);
+RcppExport SEXP _ptwalk_open_age_depth(SEXP modelSEXP, SEXP curvesSEXP, SEXP guidesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< SEXP >::type curves(curvesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type guide(guideSEXP);
-    rcpp_result_gen = Rcpp::wrap(open_age_depth(model, curves, guide));
+    Rcpp::traits::input_parameter< SEXP >::type guides(guidesSEXP);
+    rcpp_result_gen = Rcpp::wrap(open_age_depth(model, curves, guides));
     return rcpp_result_gen;
 END_RCPP
 }
 // age_depth_histories
-SEXP age_depth_histories(SEXP model, SEXP curves, SEXP guide, SEXP draws);
-RcppExport SEXP _ptwalk_age_depth_histories(SEXP modelSEXP, SEXP curvesSEXP, SEXP guideSEXP, SEXP drawsSEXP) {
+SEXP age_depth_histories(SEXP model, SEXP curves, SEXP guides, SEXP draws);
+RcppExport SEXP _ptwalk_age_depth_histories(SEXP modelSEXP, SEXP curvesSEXP, SEXP guidesSEXP, SEXP drawsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< SEXP >::type curves(curvesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type guide(guideSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type guides(guidesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type draws(drawsSEXP);
-    rcpp_result_gen = Rcpp::wrap(age_depth_histories(model, curves, guide, draws));
+    rcpp_result_gen = Rcpp::wrap(age_depth_histories(model, curves, guides, draws));
     return rcpp_result_gen;
 END_RCPP
 }

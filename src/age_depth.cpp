@@ -34,10 +34,10 @@ std::vector<Curve> read_curves(SEXP curves) {
 
 class AgeDepth final : public ptwalk::Density {
  public:
-  AgeDepth(SEXP model, SEXP curves, SEXP guide)
+  AgeDepth(SEXP model, SEXP curves, SEXP guides)
       : model_(glue::from_r<Model>(model)),
         curves_(std::make_shared<const std::vector<Curve>>(read_curves(curves))),
-        guide_(std::make_shared<const Guide>(glue::from_r<Guide>(guide))),
+        guides_(std::make_shared<const Guides>(glue::from_r<Guides>(guides))),
         rates_(model_.sections),
         ages_(model_.sections + 1) {}
 
@@ -73,7 +73,8 @@ class AgeDepth final : public ptwalk::Density {
   // depends only on its own score and those below, so the Jacobian is a product of slopes.
   double set_history(const double* scores) {
     const int sections = model_.sections;
-    const Quantile bottom = guide_->bottom.at(scores[sections]);
+    const Blend guide(*guides_, memory_);
+    const Quantile bottom = guide.bottom_age(scores[sections]);
     LogProduct slopes;
     LogProduct roots;
     slopes.multiply(bottom.slope);
@@ -84,10 +85,10 @@ class AgeDepth final : public ptwalk::Density {
     double lag = 0;
     const double full_lag = model_.thick * memory_ / (1 - std::min(memory_, 0.999));
     for (int k = sections - 1; k >= 0; --k) {
-      // The guide knows no memory. What is left of the rate below will yet add `lag` times its
-      // excess to the time that passes, so the guide is asked as if that had already passed.
-      const Step& step = guide_->steps[k];
-      const Quantile root = step.at(age - lag * (rate - step.usual_rate(age)), scores[k]);
+      // A guide knows no memory. The rate below will yet add `lag` times its excess to the time
+      // that passes, so the guide is asked as if that had already passed.
+      const double excess = rate - guide.usual_rate(k, age);
+      const Quantile root = guide.root(k, age - lag * excess, scores[k]);
       if (!(root.value > 0)) return -infinity;
       const double innovation = cube(root.value);
       slopes.multiply(root.slope * square(root.value));
@@ -118,7 +119,7 @@ class AgeDepth final : public ptwalk::Density {
 
   Model model_;
   std::shared_ptr<const std::vector<Curve>> curves_;
-  std::shared_ptr<const Guide> guide_;
+  std::shared_ptr<const Guides> guides_;
   ptwalk::Vector rates_;
   ptwalk::Vector ages_;
   double memory_ = 0;
@@ -136,14 +137,14 @@ SEXP age_depth_guide(SEXP model, SEXP curves, double youngest, double oldest) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP open_age_depth(SEXP model, SEXP curves, SEXP guide) {
-  return glue::make_handle(std::make_unique<age::AgeDepth>(model, curves, guide));
+SEXP open_age_depth(SEXP model, SEXP curves, SEXP guides) {
+  return glue::make_handle(std::make_unique<age::AgeDepth>(model, curves, guides));
 }
 
 // One row of AgeDepth::history() for each row of `draws`.
 // [[Rcpp::export(rng = false)]]
-SEXP age_depth_histories(SEXP model, SEXP curves, SEXP guide, SEXP draws) {
-  age::AgeDepth density(model, curves, guide);
+SEXP age_depth_histories(SEXP model, SEXP curves, SEXP guides, SEXP draws) {
+  age::AgeDepth density(model, curves, guides);
   const auto points = glue::from_r<ptwalk::Matrix>(draws);
   ptwalk::Matrix histories(points.rows(), points.cols() + 1);
   for (ptwalk::Index i = 0; i < points.rows(); ++i) {

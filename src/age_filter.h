@@ -185,7 +185,7 @@ inline Grid narrow(const Grid& grid, const std::vector<double>& mass, double you
 inline Guide make_guide(const Model& model, const std::vector<Curve>& curves, double youngest,
                         double oldest) {
   std::vector<Grid> grids(model.sections + 1, Grid::spanning(youngest, oldest));
-  Guide guide{std::vector<Step>(model.sections), {}};
+  Guide guide{0, std::vector<Step>(model.sections), {}};
   for (int pass = 0; pass < 10; ++pass) {
     std::vector<double> mass(Grid::size, 1);
     for (int k = 0; k < model.sections; ++k) {
@@ -193,7 +193,7 @@ inline Guide make_guide(const Model& model, const std::vector<Curve>& curves, do
       const auto dates = detail::windows_in(k, model, curves, first, grids[k + 1].last());
       guide.steps[k] = detail::filter_section(model, dates, grids[k], grids[k + 1], mass);
     }
-    guide.bottom.ages =
+    guide.bottom =
         detail::quantiles(mass, grids.back().age(-0.5), grids.back().step(), detail::score_levels(0));
 
     double most_gained = 0;

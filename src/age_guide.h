@@ -25,6 +25,11 @@ struct Quantile {
   double slope;  // against the score
 };
 
+inline Quantile mix(const Quantile& from, const Quantile& to, double share) {
+  return {from.value + share * (to.value - from.value),
+          from.slope + share * (to.slope - from.slope)};
+}
+
 // The quadratic B-spline over tabled quantiles, which rises as they do. Past its ends it is a line.
 class ScoreSpline {
  public:
@@ -96,15 +101,9 @@ struct Step {
   ptwalk::Matrix roots;         // one column an age
   std::vector<double> medians;  // of the innovation itself
 
-  double usual_rate(double age) const { return grid.interpolate(medians, age); }
-
-  Quantile at(double age, double score) const {
-    const ScoreSpline spline(score);
+  Quantile at(double age, const ScoreSpline& spline) const {
     const auto [node, share] = grid.place(age);
-    const Quantile younger = spline(roots.col(node).data());
-    const Quantile older = spline(roots.col(node + 1).data());
-    return {younger.value + share * (older.value - younger.value),
-            younger.slope + share * (older.slope - younger.slope)};
+    return mix(spline(roots.col(node).data()), spline(roots.col(node + 1).data()), share);
   }
 
   template <class Visit>
@@ -115,26 +114,53 @@ struct Step {
   }
 };
 
-struct Bottom {
-  ptwalk::Vector ages;
-
-  Quantile at(double score) const { return ScoreSpline(score)(ages.data()); }
-
-  template <class Visit>
-  void fields(Visit&& visit) {
-    visit("ages", ages);
-  }
-};
-
 struct Guide {
+  double memory = 0;  // the w that it suits
   std::vector<Step> steps;
-  Bottom bottom;
+  ptwalk::Vector bottom;  // the quantiles of the deepest age
 
   template <class Visit>
   void fields(Visit&& visit) {
+    visit("memory", memory);
     visit("steps", steps);
     visit("bottom", bottom);
   }
+};
+
+// At least two, in rising order of memory from 0.
+using Guides = std::vector<Guide>;
+
+// The guide for one memory, made from the two on either side of it.
+class Blend {
+ public:
+  Blend(const Guides& guides, double memory) : less_(guides.data()) {
+    while (less_ + 1 != &guides.back() && less_[1].memory < memory) ++less_;
+    more_ = less_ + 1;
+    const double along = std::min((memory - less_->memory) / (more_->memory - less_->memory), 1.0);
+    share_ = along * along * (3 - 2 * along);
+  }
+
+  Quantile bottom_age(double score) const {
+    const ScoreSpline spline(score);
+    return mix(spline(less_->bottom.data()), spline(more_->bottom.data()), share_);
+  }
+
+  double usual_rate(int section, double age) const {
+    const Step& less = less_->steps[section];
+    const Step& more = more_->steps[section];
+    return (1 - share_) * less.grid.interpolate(less.medians, age) +
+           share_ * more.grid.interpolate(more.medians, age);
+  }
+
+  Quantile root(int section, double age, double score) const {
+    const ScoreSpline spline(score);
+    return mix(less_->steps[section].at(age, spline), more_->steps[section].at(age, spline), share_);
+  }
+
+ private:
+  const Guide* less_;
+  const Guide* more_;
+  double share_;
 };
 
 }  // namespace age

@@ -3,11 +3,10 @@ one_date <- function(age, error = 30, ...) data.frame(id = "x", age, error, dept
 # The log likelihood of a target's one date at each of `ages`, less its largest value.
 likelihood_at <- function(target, ages) {
   # With no memory, and a guide that sets only the bottom's age, the history slides as a whole.
-  for (k in seq_along(target$guide$steps)) {
-    step <- target$guide$steps[[k]]
-    target$guide$steps[[k]]$roots[] <- step$roots[, 1]
-  }
-  target$guide$bottom$ages <- seq(-4.5, 4.5, length.out = length(target$guide$bottom$ages))
+  guide <- target$guides[[1]]
+  for (k in seq_along(guide$steps)) guide$steps[[k]]$roots[] <- guide$steps[[k]]$roots[, 1]
+  guide$bottom <- seq(-4.5, 4.5, length.out = length(guide$bottom))
+  target$guides[[1]] <- guide
   x <- replace(numeric(length(target$variables)), target$variables == "logit_memory", -50)
   shifts <- ages - histories(target, rbind(x))[1, 1]
   points <- vapply(shifts, function(shift) replace(x, target$variables == "z_bottom", shift), x)
