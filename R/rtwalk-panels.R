@@ -68,8 +68,10 @@ autocorrelation_panel <- function(values) {
 joint_panel <- function(draws, mark, outline) {
   if (!is.null(outline)) outline <- sweep(outline, 2, mark %||% colMeans(draws), "+")
   shown <- draws[plotted_rows(nrow(draws), 5000), ]
+  before <- graphics::par(pty = "s")
+  on.exit(graphics::par(before))
   graphics::plot(rbind(shown, outline, mark), type = "n")
-  graphics::points(shown, pch = 16, cex = 0.6, col = grDevices::adjustcolor(panel_colours(1), 0.3))
+  graphics::points(shown, pch = 16, col = grDevices::adjustcolor(panel_colours(1), 0.3))
   if (!is.null(outline)) graphics::lines(outline, col = mark_colour, lwd = 2)
   if (!is.null(mark)) graphics::points(mark[1], mark[2], pch = 3, col = mark_colour, lwd = 2, cex = 2)
 }

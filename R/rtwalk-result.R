@@ -13,10 +13,17 @@ twalk_result <- function(walk, control, earlier = NULL, carried = 0) {
 
 twalk_chain <- function(walk, i, control, earlier, carried, next_seed) {
   chain <- walk$state$chains[[i]]
-  none <- matrix(numeric(), 0, length(walk$variables))
-  colnames(none) <- walk$point_names
-  path <- function(field, name, start) gather_path(walk, i, field, earlier[[name]] %||% start)
-  second <- control$store_companion
+  track <- function(point, draws, log_density) {
+    new <- unpack_track(walk$paths[[i]], point, length(walk$variables), names = walk$point_names)
+    if (is.null(draws)) {
+      return(new)
+    }
+    list(draws = rbind(draws, new$draws), log_density = c(log_density, new$log_density))
+  }
+  first <- track("first", earlier$samples, earlier$log_posterior)
+  second <- if (control$store_companion) {
+    track("second", earlier$companion_samples, earlier$companion_log_posterior)
+  }
   thrown <- chain$tally$thrown
 
   used <- seq_len(4 + (control$penalty_prob > 0))
@@ -34,11 +41,8 @@ twalk_chain <- function(walk, i, control, earlier, carried, next_seed) {
 
   c(
     list(
-      samples = path("first", "samples", none),
-      companion_samples = if (second) path("second", "companion_samples", none),
-      log_posterior = path("log_density", "log_posterior", numeric()),
-      companion_log_posterior =
-        if (second) path("second_log_density", "companion_log_posterior", numeric())
+      samples = first$draws, companion_samples = second$draws,
+      log_posterior = first$log_density, companion_log_posterior = second$log_density
     ),
     kernel_rates(counts, n_iter),
     list(

@@ -34,7 +34,7 @@ new_walk <- function(target, chains, point_names, plan, seed) {
   list(
     target = target, state = state, point_names = point_names,
     variables = rtwalk_variables(point_names, dimension), generator_kind = r_generator()[1],
-    warned = no_warnings()
+    warned = no_warnings(), paths = rep(list(list()), length(chains))
   )
 }
 
@@ -69,11 +69,11 @@ run_walk <- function(walk, result, role, how = run_options(), watch = function(w
       bar$show(walk$state, status)
       if (length(status$pending) == 0) break
       slice <- runner$advance(walk$state, status)
-      walk <- absorb_slice(walk, slice)
+      walk <- absorb_paths(walk, slice)
       fault <- slice$fault
       watch(walk)
     },
-    interrupt = function(interrupt) walk <<- absorb_slice(walk, handle$unfinished),
+    interrupt = function(interrupt) walk <<- absorb_paths(walk, handle$unfinished),
     error = function(error) {
       abort(c(
         "The run has stopped.", x = "{conditionMessage(error)}",
@@ -88,11 +88,29 @@ run_walk <- function(walk, result, role, how = run_options(), watch = function(w
   value
 }
 
-# One field of one chain's path, from all the slices, below `start`.
-gather_path <- function(walk, chain, field, start) {
-  own <- Filter(function(chunk) chunk$chain == chain, walk$chunks)
-  parts <- c(list(start), lapply(own, `[[`, field))
-  if (is.matrix(start)) do.call(rbind, parts) else unlist(parts)
+# `walk$paths` has, for each chain, the paths of its slices.
+absorb_paths <- function(walk, slice) {
+  for (turn in slice$advanced) {
+    walk$paths[[turn$index]] <- c(walk$paths[[turn$index]], list(turn$path))
+  }
+  absorb_slice(walk, slice)
+}
+
+gather_field <- function(parts, field) as.double(unlist(lapply(parts, `[[`, field)))
+
+# list(draws, log_density) of the "first" or "second" `point`, from some `paths`. They hold each place
+# once, with the number of rows that it fills. `start` is a point to put ahead of them.
+unpack_track <- function(paths, point, dimension, start = NULL, names = NULL) {
+  tracks <- lapply(paths, `[[`, point)
+  if (!is.null(start)) {
+    tracks <- c(list(list(values = start$x, log_density = start$log_density, stays = 1)), tracks)
+  }
+  stays <- as.integer(gather_field(tracks, "stays"))
+  places <- matrix(gather_field(tracks, "values"), ncol = dimension, byrow = TRUE)
+  draws <- rep.int(places, rep.int(stays, dimension))
+  dim(draws) <- c(sum(stays), dimension)
+  if (!is.null(names)) dimnames(draws) <- list(NULL, names)
+  list(draws = draws, log_density = rep.int(gather_field(tracks, "log_density"), stays))
 }
 
 interrupt_doubts <- function(walk) {

@@ -106,18 +106,16 @@ check_apart <- function(x0, xp0) {
 
 runtwalk_result <- function(walk, start) {
   dimension <- length(walk$variables)
-  gather <- function(field, first) gather_path(walk, 1, field, first)
-  path <- function(field) {
-    rows <- gather(field, matrix(start[[field]]$x, 1))
-    if (dimension == 1) rows[, 1] else rows
-  }
-  moved <- gather("moved", numeric()) / dimension
+  paths <- walk$paths[[1]]
+  first <- unpack_track(paths, "first", dimension, start$first)
+  second <- unpack_track(paths, "second", dimension, start$second)
+  shape <- function(draws) if (dimension == 1) draws[, 1] else draws
+  moved <- gather_field(paths, "moved") / dimension
   list(
     dim = dimension, Tr = as.double(length(moved)), acc = sum(moved),
-    Us = -gather("log_density", start$first$log_density),
-    Ups = -gather("second_log_density", start$second$log_density),
-    output = path("first"), outputp = path("second"),
-    recacc = cbind(gather("moves", numeric()), moved, deparse.level = 0)
+    Us = -first$log_density, Ups = -second$log_density,
+    output = shape(first$draws), outputp = shape(second$draws),
+    recacc = cbind(gather_field(paths, "moves"), moved, deparse.level = 0)
   )
 }
 
@@ -130,7 +128,9 @@ trace_display <- function(start, dimension) {
     if (!grDevices::dev.interactive(orNone = TRUE)) {
       return()
     }
-    values <- gather_path(walk, 1, "log_density", start$first$log_density)
+    tracks <- lapply(walk$paths[[1]], `[[`, "first")
+    values <- rep.int(gather_field(tracks, "log_density"), gather_field(tracks, "stays"))
+    values <- c(start$first$log_density, values)
     draw_log_density(seq_along(values), values, dimension)
     grDevices::dev.flush()
   }
@@ -141,9 +141,9 @@ path_display <- function(draw_target, start, add, dynty, pathcol) {
   draw_target(add = add)
   last <- lapply(start, `[[`, "x")
   update <- function(walk) {
+    latest <- utils::tail(walk$paths[[1]], 1)[[1]]
     for (field in c("first", "second")) {
-      path <- rbind(last[[field]], walk$chunks[[length(walk$chunks)]][[field]])
-      path <- path[c(TRUE, rowSums(diff(path) != 0) > 0), , drop = FALSE]
+      path <- matrix(c(last[[field]], latest[[field]]$values), ncol = 2, byrow = TRUE)
       if (identical(dynty, "p")) {
         graphics::points(path, pch = ".")
       } else {
@@ -153,8 +153,5 @@ path_display <- function(draw_target, start, add, dynty, pathcol) {
     }
     grDevices::dev.flush()
   }
-  list(
-    update = function(walk) if (length(walk$chunks) > 0) update(walk),
-    finish = function(info) draw_target(add = TRUE)
-  )
+  list(update = update, finish = function(info) draw_target(add = TRUE))
 }

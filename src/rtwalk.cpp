@@ -64,29 +64,44 @@ struct Walk {
   }
 };
 
-// What one chain keeps in one slice. `moves` and `moved` are for version 1 alone.
-struct Path {
-  ptwalk::Draws first;
-  ptwalk::Draws second;
-  std::vector<int> moves;
-  std::vector<int> moved;
+// The path of one point, which stays where it is at most steps: each place once, and for how long.
+struct Track {
+  ptwalk::Draws places;
+  std::vector<int> stays;
+
+  void add(const Point& point) {
+    if (!stays.empty() && point.log_density == places.log_density.back() &&
+        std::equal(point.x.data(), point.x.data() + point.x.size(),
+                   places.values.end() - point.x.size())) {
+      ++stays.back();
+    } else {
+      places.add(point.x, point.log_density);
+      stays.push_back(1);
+    }
+  }
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    places.fields(visit);
+    visit("stays", stays);
+  }
 };
 
-SEXP as_rows(const ptwalk::Draws& draws, ptwalk::Index dimension) {
-  SEXP out = Rf_allocMatrix(REALSXP, static_cast<int>(draws.size()), static_cast<int>(dimension));
-  if (draws.size() > 0) {
-    Eigen::Map<ptwalk::Matrix>(REAL(out), draws.size(), dimension) = draws.matrix().transpose();
-  }
-  return out;
-}
+// What one chain keeps in one slice. `moves` and `moved` are for version 1 alone.
+struct Path {
+  Track first;
+  Track second;
+  std::vector<int> moves;
+  std::vector<int> moved;
 
-SEXP path_to_r(const Path& path, ptwalk::Index dimension) {
-  glue::Record record;
-  record.add("first", as_rows(path.first, dimension)).add("log_density", path.first.log_density);
-  record.add("second", as_rows(path.second, dimension));
-  record.add("second_log_density", path.second.log_density);
-  return record.add("moves", path.moves).add("moved", path.moved);
-}
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("first", first);
+    visit("second", second);
+    visit("moves", moves);
+    visit("moved", moved);
+  }
+};
 
 // The core's kernel, with a note taken of each outcome.
 template <class Kernel>
@@ -109,8 +124,8 @@ void advance(const Walk& walk, Walker& chain, Target& target, double seconds, Pa
   Noting<decltype(kernel)> noting{kernel, chain};
   ptwalk::Deadline deadline(seconds);
   ptwalk::advance_chain(chain, noting, walk.iter, walk.thin, deadline, [&] {
-    path.first.add(chain.first.x, chain.first.log_density);
-    if (walk.keep_second) path.second.add(chain.second.x, chain.second.log_density);
+    path.first.add(chain.first);
+    if (walk.keep_second) path.second.add(chain.second);
     if (walk.version != 1) return;
     path.moves.push_back(static_cast<int>(noting.last.move) + 1);
     path.moved.push_back(noting.last.accepted ? noting.last.coordinates : 0);
@@ -212,8 +227,7 @@ SEXP rtwalk_advance(SEXP state, SEXP handle, const std::vector<int>& tasks, doub
       count_unfinished(chain, walk.settings);
     }
     glue::Record record;
-    record.add("index", task).add("task", chain);
-    record.add("draws", path_to_r(path, chain.first.x.size()));
+    record.add("index", task).add("task", chain).add("path", path);
     advanced.push_back(static_cast<SEXP>(record));
     if (fault || jump || clock.elapsed() >= seconds) break;
   }
