@@ -61,6 +61,10 @@ rtwalk_advance <- function(state, handle, tasks, seconds, on_turn) {
     .Call(`_ptwalk_rtwalk_advance`, state, handle, tasks, seconds, on_turn)
 }
 
+rtwalk_unpack <- function(track_list, dimension, names) {
+    .Call(`_ptwalk_rtwalk_unpack`, track_list, dimension, names)
+}
+
 rtwalk_step <- function(handle, x, xp, log_x, log_xp, settings, seed) {
     .Call(`_ptwalk_rtwalk_step`, handle, x, xp, log_x, log_xp, settings, seed)
 }

@@ -8,14 +8,24 @@ rtwalk_seed <- function() sum(floor(stats::runif(2) * 2^26) * c(2^26, 1))
 # The core's code for the method whose points are in the user's own coordinates.
 plain_method <- function() match("penalised", method_names) - 1L
 
-rtwalk_target <- function(log_density, data = list()) {
-  new_target(c("rtwalk", "function"), log_density = log_density, gradient = NULL, data = data)
+# With `inline`, the body of a `function(x)` is evaluated in place. That saves a call of a function,
+# which costs a third as much as a cheap target.
+rtwalk_target <- function(log_density, data = list(), inline = FALSE) {
+  new_target(
+    c("rtwalk", "function"),
+    log_density = log_density, gradient = NULL, data = data, inline = inline
+  )
 }
 
 #' @export
 open_target.ptwalk_target_rtwalk <- function(target, names = NULL) {
   handle <- NextMethod()
   handle$advance <- rtwalk_advance
+  if (target$inline) {
+    handle$frame <- list2env(list(x = NULL), parent = environment(target$log_density))
+    handle$variable <- quote(x)
+    handle$density_call <- compiler::compile(body(target$log_density), handle$frame)
+  }
   handle
 }
 
@@ -74,18 +84,23 @@ run_walk <- function(walk, result, role, how = run_options(), watch = function(w
       watch(walk)
     },
     interrupt = function(interrupt) walk <<- absorb_paths(walk, handle$unfinished),
-    error = function(error) {
-      abort(c(
-        "The run has stopped.", x = "{conditionMessage(error)}",
-        i = "The iterations so far are in the error's {.field $fit}."
-      ), class = intersect(class(error), "ptwalk_worker_error"), fit = result(walk))
-    }
+    error = function(error) abort_walk(error, result(walk))
   )
   walk$interrupted <- is.null(fault) && length(core_status(walk$state)$pending) > 0
   value <- suspendInterrupts(result(walk))
   if (!is.null(fault)) abort_rtwalk_fault(fault, role, walk$variables, value)
   raise_doubts(c(rtwalk_target_doubts(walk, role), interrupt_doubts(walk)))
   value
+}
+
+# Whatever else ends a run, such as the death of a worker, the iterations so far go with the error.
+abort_walk <- function(error, fit) {
+  ours <- inherits(error, "ptwalk_error")
+  lines <- if (ours) c(error$message, error$body) else conditionMessage(error)
+  abort(
+    c(as_template(lines), i = "The iterations so far are in the error's {.field $fit}."),
+    class = if (ours) class(error)[1], fit = fit
+  )
 }
 
 # `walk$paths` has, for each chain, the paths of its slices.
@@ -105,12 +120,7 @@ unpack_track <- function(paths, point, dimension, start = NULL, names = NULL) {
   if (!is.null(start)) {
     tracks <- c(list(list(values = start$x, log_density = start$log_density, stays = 1)), tracks)
   }
-  stays <- as.integer(gather_field(tracks, "stays"))
-  places <- matrix(gather_field(tracks, "values"), ncol = dimension, byrow = TRUE)
-  draws <- rep.int(places, rep.int(stays, dimension))
-  dim(draws) <- c(sum(stays), dimension)
-  if (!is.null(names)) dimnames(draws) <- list(NULL, names)
-  list(draws = draws, log_density = rep.int(gather_field(tracks, "log_density"), stays))
+  rtwalk_unpack(tracks, dimension, names)
 }
 
 interrupt_doubts <- function(walk) {

@@ -67,7 +67,7 @@ Runtwalk <- function(Tr, dim = length(x0), Obj, Supp, x0, xp0, PlotObj = FALSE, 
     list(x = unname(x), log_density = log_density)
   }
   start <- list(first = evaluate(x0, "x0"), second = evaluate(xp0, "xp0"))
-  target <- rtwalk_target(function(x) if (Supp(x)) -Obj(x, ...) else -Inf)
+  target <- rtwalk_target(function(x) if (Supp(x)) -Obj(x, ...) else -Inf, inline = TRUE)
   walk <- new_walk(target, list(start), point_names, plan, rtwalk_seed())
 
   result <- function(walk) runtwalk_result(walk, start)

@@ -199,6 +199,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// rtwalk_unpack
+SEXP rtwalk_unpack(SEXP track_list, int dimension, SEXP names);
+RcppExport SEXP _ptwalk_rtwalk_unpack(SEXP track_listSEXP, SEXP dimensionSEXP, SEXP namesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type track_list(track_listSEXP);
+    Rcpp::traits::input_parameter< int >::type dimension(dimensionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
+    rcpp_result_gen = Rcpp::wrap(rtwalk_unpack(track_list, dimension, names));
+    return rcpp_result_gen;
+END_RCPP
+}
 // rtwalk_step
 SEXP rtwalk_step(SEXP handle, SEXP x, SEXP xp, double log_x, double log_xp, SEXP settings, double seed);
 RcppExport SEXP _ptwalk_rtwalk_step(SEXP handleSEXP, SEXP xSEXP, SEXP xpSEXP, SEXP log_xSEXP, SEXP log_xpSEXP, SEXP settingsSEXP, SEXP seedSEXP) {
@@ -348,6 +360,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_screen", (DL_FUNC) &_ptwalk_core_screen, 1},
     {"_ptwalk_core_penalty_proposals", (DL_FUNC) &_ptwalk_core_penalty_proposals, 6},
     {"_ptwalk_rtwalk_advance", (DL_FUNC) &_ptwalk_rtwalk_advance, 5},
+    {"_ptwalk_rtwalk_unpack", (DL_FUNC) &_ptwalk_rtwalk_unpack, 3},
     {"_ptwalk_rtwalk_step", (DL_FUNC) &_ptwalk_rtwalk_step, 7},
     {"_ptwalk_rtwalk_propose", (DL_FUNC) &_ptwalk_rtwalk_propose, 4},
     {"_ptwalk_core_begin", (DL_FUNC) &_ptwalk_core_begin, 2},

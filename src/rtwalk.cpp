@@ -1,36 +1,24 @@
-// Rtwalk's interfaces on the core's kernel. They differ from ptwalk() in what they record, which is
-// both points and each step's outcome, and in what they make of a target that misbehaves.
+// Runs for Rtwalk's interfaces, on the core's kernel. They differ from ptwalk() in what they
+// record, which is both points and each step's outcome, and in what they make of a target that
+// misbehaves.
+#include "rtwalk.h"
+
+#include <numeric>
 #include <optional>
 #include <ptwalk/chain.hpp>
 
 #include "plain_data.h"
-#include "target.h"
 
 namespace {
 
+using glue::step_once;
+using glue::Version2Target;
 using ptwalk::Count;
 using ptwalk::Fault;
 using ptwalk::infinity;
 using ptwalk::Outcome;
 using ptwalk::Point;
 using ptwalk::Vector;
-
-// Version 2's rule: whatever the target throws is a rejection, and NaN ends the run.
-struct Version2Target {
-  glue::Target& target;
-  ptwalk::Incidents& thrown;
-
-  double operator()(const Vector& x) {
-    double value = -infinity;
-    try {
-      value = target(x);
-    } catch (...) {
-      thrown.add({1, x, ptwalk::detail::failure_message()});
-    }
-    if (std::isnan(value)) throw Fault(Fault::Kind::bad_value, "NaN or NA", x);
-    return value;
-  }
-};
 
 struct Walker : ptwalk::Chain {
   std::array<Count, ptwalk::move_count> empty{};  // proposals that picked no coordinate
@@ -132,16 +120,6 @@ void advance(const Walk& walk, Walker& chain, Target& target, double seconds, Pa
   });
 }
 
-template <class Target>
-Outcome step_once(ptwalk::Chain& chain, Target& target, const ptwalk::Settings& settings) {
-  const ptwalk::Index dimension = chain.first.x.size();
-  const ptwalk::Bounds none{Vector::Constant(dimension, -infinity),
-                            Vector::Constant(dimension, infinity)};
-  ptwalk::Evaluator<Target> evaluate(target, none, chain.tally);
-  return ptwalk::PairKernel(evaluate, dimension, settings)
-      .step(chain.first, chain.second, chain.rng);
-}
-
 // Rtwalk counts the move that an interrupt cuts short as proposed. The step was undone, so making
 // it again, on a copy and with no target, tells which move it was.
 void count_unfinished(Walker& chain, const ptwalk::Settings& settings) {
@@ -149,50 +127,6 @@ void count_unfinished(Walker& chain, const ptwalk::Settings& settings) {
   auto nowhere = [](const Vector& /*x*/) { return -infinity; };
   ++chain.proposed[static_cast<int>(step_once(copy, nowhere, settings).move)];
 }
-
-// The stream that ptwalk::begin() gives its first chain.
-ptwalk::Rng first_stream(double seed) {
-  return ptwalk::Rng(static_cast<std::uint64_t>(seed)).split();
-}
-
-struct Step {
-  Vector x;
-  Vector xp;
-  double log_x;
-  double log_xp;
-  Outcome outcome;
-  ptwalk::Incidents thrown;
-
-  template <class Visit>
-  void fields(Visit&& visit) {
-    visit("x", x);
-    visit("xp", xp);
-    visit("log_x", log_x);
-    visit("log_xp", log_xp);
-    visit("move", outcome.move);
-    visit("accepted", outcome.accepted);
-    visit("coordinates", outcome.coordinates);
-    visit("failures", thrown.count);
-    visit("message", thrown.message);
-  }
-};
-
-struct Proposal {
-  bool moves_first;
-  Vector point;
-  double log_correction;
-  ptwalk::Move move;
-  int coordinates;
-
-  template <class Visit>
-  void fields(Visit&& visit) {
-    visit("moves_first", moves_first);
-    visit("point", point);
-    visit("log_correction", log_correction);
-    visit("move", move);
-    visit("coordinates", coordinates);
-  }
-};
 
 }  // namespace
 
@@ -241,37 +175,27 @@ SEXP rtwalk_advance(SEXP state, SEXP handle, const std::vector<int>& tasks, doub
   return slice;
 }
 
-// One step of the pair, for twalk_step().
+// list(draws, log_density), with one row a kept step, from a list of tracks. The result is the only
+// large thing that R allocates, since each such costs a collection.
 // [[Rcpp::export(rng = false)]]
-SEXP rtwalk_step(SEXP handle, SEXP x, SEXP xp, double log_x, double log_xp, SEXP settings,
-                 double seed) {
-  ptwalk::Chain chain;
-  chain.rng = first_stream(seed);
-  chain.first = {glue::from_r<Vector>(x), log_x};
-  chain.second = {glue::from_r<Vector>(xp), log_xp};
-  glue::Target target(handle);
-  Version2Target strict{target, chain.tally.thrown};
-  try {
-    const Outcome outcome = step_once(chain, strict, glue::from_r<ptwalk::Settings>(settings));
-    return glue::to_r(Step{chain.first.x, chain.second.x, chain.first.log_density,
-                           chain.second.log_density, outcome, chain.tally.thrown});
-  } catch (const Fault& fault) {
-    return glue::Record().add("fault", glue::describe_fault(fault));
-  } catch (const glue::RJump& jump) {
-    jump.resume();
+SEXP rtwalk_unpack(SEXP track_list, int dimension, SEXP names) {
+  const auto tracks = glue::from_r<std::vector<Track>>(track_list);
+  int rows = 0;
+  for (const Track& track : tracks)
+    rows += std::accumulate(track.stays.begin(), track.stays.end(), 0);
+  Rcpp::NumericMatrix draws(Rcpp::no_init(rows, dimension));
+  Rcpp::NumericVector log_density(Rcpp::no_init(rows));
+  R_xlen_t row = 0;
+  for (const Track& track : tracks) {
+    const auto places = track.places.matrix();
+    for (ptwalk::Index i = 0; i < places.cols(); ++i) {
+      for (R_xlen_t j = 0; j < dimension; ++j) {
+        std::fill_n(draws.begin() + j * rows + row, track.stays[i], places(j, i));
+      }
+      std::fill_n(log_density.begin() + row, track.stays[i], track.places.log_density[i]);
+      row += track.stays[i];
+    }
   }
-}
-
-// One t-walk proposal, for OneMove(), which evaluates it and leaves the verdict to its caller.
-// [[Rcpp::export(rng = false)]]
-SEXP rtwalk_propose(SEXP x, SEXP xp, SEXP settings, double seed) {
-  ptwalk::Rng rng = first_stream(seed);
-  const bool moves_first = rng.coin();
-  auto point = glue::from_r<Vector>(moves_first ? x : xp);
-  const auto pivot = glue::from_r<Vector>(moves_first ? xp : x);
-  ptwalk::TwalkProposer propose(point.size(), glue::from_r<ptwalk::Settings>(settings));
-  double log_correction = propose(point, pivot, rng);
-  propose.patch.exchange(point);
-  if (!(point.array().abs() <= ptwalk::largest_coordinate).all()) log_correction = -infinity;
-  return glue::to_r(Proposal{moves_first, point, log_correction, propose.move, propose.patch.size});
+  if (names != R_NilValue) draws.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
+  return glue::Record().add("draws", draws).add("log_density", log_density);
 }

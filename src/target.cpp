@@ -22,6 +22,7 @@ class RDensity final : public ptwalk::Density {
       : handle_(handle),
         frame_(handle_.get("frame")),
         names_(handle_.get("names")),
+        variable_(handle_.get("variable")),
         density_call_(Rf_shallow_duplicate(handle_.get("density_call"))),
         gradient_call_(Rf_shallow_duplicate(handle_.get("gradient_call"))),
         token_(R_MakeUnwindCont()) {}
@@ -55,12 +56,20 @@ class RDensity final : public ptwalk::Density {
     int dimension;
   };
 
+  // The point goes first in the call, unless the handle names a `variable` of the frame to hold it.
   static SEXP call_target(void* data) {
     const Request& request = *static_cast<Request*>(data);
-    SEXP x = CADR(request.call);
+    SEXP variable = request.self->variable_;
+    SEXP x = variable == R_NilValue ? CADR(request.call) : Rf_eval(variable, request.self->frame_);
     if (!request.self->is_spare(x, request.dimension)) {
-      x = SETCADR(request.call, Rf_allocVector(REALSXP, request.dimension));
+      x = PROTECT(Rf_allocVector(REALSXP, request.dimension));
       Rf_setAttrib(x, R_NamesSymbol, request.self->names_);
+      if (variable == R_NilValue) {
+        SETCADR(request.call, x);
+      } else {
+        Rf_defineVar(variable, x, request.self->frame_);
+      }
+      UNPROTECT(1);
     }
     std::copy_n(request.x, request.dimension, REAL(x));
     return Rf_eval(request.call, request.self->frame_);
@@ -118,6 +127,7 @@ class RDensity final : public ptwalk::Density {
   Rcpp::Environment handle_;
   Rcpp::RObject frame_;
   Rcpp::RObject names_;
+  Rcpp::RObject variable_;
   Rcpp::RObject density_call_;
   Rcpp::RObject gradient_call_;
   Rcpp::RObject token_;
