@@ -4,10 +4,6 @@
 max_panel_rows <- 6
 mark_colour <- "#D55E00"
 
-panel_colours <- function(chains) {
-  if (chains == 1) "#0072B2" else grDevices::hcl.colors(chains, "Dark 3")
-}
-
 # Evenly spaced positions: more than a plot can show apart, and few enough to draw quickly.
 plotted_rows <- function(rows, at_most = 20000) {
   round(seq(1, rows, length.out = min(rows, at_most)))
@@ -38,10 +34,9 @@ trace_panel <- function(iterations, values, label, mark = NULL) {
     range(unlist(lapply(iterations, range))), range(unlist(lapply(values, range)), mark, finite = TRUE),
     type = "n", xlab = "Iteration", ylab = label
   )
-  colours <- panel_colours(length(values))
   for (i in seq_along(values)) {
     rows <- plotted_rows(length(values[[i]]), 5000)
-    graphics::lines(iterations[[i]][rows], values[[i]][rows], col = colours[i], lwd = 0.6)
+    graphics::lines(iterations[[i]][rows], values[[i]][rows], col = chain_colour(i), lwd = 0.6)
   }
   graphics::abline(h = mark, col = mark_colour, lwd = 2)
 }
@@ -50,8 +45,7 @@ density_panel <- function(values, label, mark = NULL) {
   curves <- lapply(values, function(chain) stats::density(chain[plotted_rows(length(chain))]))
   extent <- function(axis, also) range(unlist(lapply(curves, `[[`, axis)), also, finite = TRUE)
   graphics::plot(extent("x", mark), extent("y", 0), type = "n", xlab = label, ylab = "Density")
-  colours <- panel_colours(length(values))
-  for (i in seq_along(curves)) graphics::lines(curves[[i]], col = colours[i], lwd = 1.5)
+  for (i in seq_along(curves)) graphics::lines(curves[[i]], col = chain_colour(i), lwd = 1.5)
   graphics::abline(v = mark, col = mark_colour, lwd = 2)
 }
 
@@ -59,7 +53,7 @@ autocorrelation_panel <- function(values) {
   found <- stats::acf(utils::tail(values, 1e5), lag.max = 100, plot = FALSE)
   graphics::plot(
     found$lag, found$acf,
-    type = "h", ylim = range(0, 1, found$acf, finite = TRUE), col = panel_colours(1), xlab = "Lag",
+    type = "h", ylim = range(0, 1, found$acf, finite = TRUE), col = chain_colour(1), xlab = "Lag",
     ylab = "Autocorrelation"
   )
 }
@@ -71,7 +65,7 @@ joint_panel <- function(draws, mark, outline) {
   before <- graphics::par(pty = "s")
   on.exit(graphics::par(before))
   graphics::plot(rbind(shown, outline, mark), type = "n")
-  graphics::points(shown, pch = 16, col = grDevices::adjustcolor(panel_colours(1), 0.3))
+  graphics::points(shown, pch = 16, col = grDevices::adjustcolor(chain_colour(1), 0.3))
   if (!is.null(outline)) graphics::lines(outline, col = mark_colour, lwd = 2)
   if (!is.null(mark)) graphics::points(mark[1], mark[2], pch = 3, col = mark_colour, lwd = 2, cex = 2)
 }
