@@ -34,12 +34,13 @@ bananas <- example_target("bananas")
 cheap <- function(x) -sum(x^2) / 2
 sessions <- list(ptwalk.fork = FALSE) # as on Windows
 millisecond <- costly(1e-3)
-print_table(title = "Two cores against one, on four chains (aim: 1.7 for the first four)", list(
-  speed_up("compiled, adaptive", bananas, 1e6),
+print_table(title = "Two cores against one, on four chains (aim: 1.7 for the first five)", list(
+  speed_up("compiled, adaptive", bananas, 4e5),
   speed_up("compiled, penalised", bananas, 1e6, method = "penalised"),
-  speed_up("R, 1 ms, forks", millisecond, 1000, repeats = 2),
-  speed_up("R, 1 ms, new sessions", millisecond, 1500, settings = sessions, repeats = 1),
-  speed_up("compiled, default length", bananas, NULL, repeats = 10),
+  speed_up("R, 1 ms, adaptive", millisecond, 2000, repeats = 1),
+  speed_up("R, 1 ms, penalised", millisecond, 600, method = "penalised", repeats = 2),
+  speed_up("R, 1 ms, adaptive, new sessions", millisecond, 2000, settings = sessions, repeats = 1),
+  speed_up("compiled, default length", bananas, NULL, repeats = 5),
   speed_up("R, 1 us, default length", cheap, NULL),
   speed_up("R, 1 us, new sessions", cheap, NULL, settings = sessions)
 ))
@@ -98,7 +99,7 @@ checkpointed <- function(label, target, steps, ...) {
        `with, s` = seconds[2], `cost, %` = 100 * (seconds[2] / seconds[1] - 1))
 }
 print_table(title = "Checkpoints (aim: under 5%)", list(
-  checkpointed("compiled", bananas, 1.5e6),
-  checkpointed("compiled, one draw in 20 kept", bananas, 1.5e6, thin = 20)
+  checkpointed("compiled", bananas, 1.5e6, method = "penalised"),
+  checkpointed("compiled, one draw in 20 kept", bananas, 1.5e6, method = "penalised", thin = 20)
 ))
 unlink(path)

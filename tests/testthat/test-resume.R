@@ -1,4 +1,5 @@
 test_that("1,000 steps and 1,000 more are 2,000 at once, with thin = 7", {
+  skip_on_cran()
   for (method in method_names) {
     for (run in list(wells_run, compiled_run, function(...) wells_run(noisy_wells, ...))) {
       half <- run(method = method, iter = 1000, chains = 2)
@@ -9,6 +10,7 @@ test_that("1,000 steps and 1,000 more are 2,000 at once, with thin = 7", {
 })
 
 test_that("a new process resumes a fit whose globals and attached packages it lacks", {
+  skip_on_cran()
   local_script({
     centre <- c(6, 6)
     well <- function(x, at) exp(-sum((x - at)^2) / 2)
@@ -66,6 +68,7 @@ test_that("a finished fit comes back as it was, and every call is counted", {
 })
 
 test_that("changed data are noticed and named, under bounds and noise too", {
+  skip_on_cran()
   local_script({
     observed <- c(1, 2, 3)
     noise <- 0
@@ -124,6 +127,7 @@ test_that("a request that cannot be met is refused before the run goes on", {
 })
 
 test_that("a start on the very edge of the support is not taken for changed data", {
+  skip_on_cran()
   for (seed in 1:10) {
     edge <- c(0.1, 0.7, 1.3) * seed
     target <- function(x) if (any(x < edge)) -Inf else -sum(x)

@@ -8,6 +8,7 @@ test_that("the last checkpoint is the finished fit, with its verdict", {
 })
 
 test_that("a checkpoint from any phase resumes to the draws of an uncut run", {
+  skip_on_cran()
   path <- local_path()
   local_slices(0.001)
   withr::local_options(ptwalk.checkpoint_seconds = 0)
@@ -40,6 +41,7 @@ test_that("an interrupt and an error each leave their fit in the checkpoint", {
 })
 
 test_that("a process killed at twenty moments while it writes leaves a checkpoint that resumes", {
+  skip_on_cran()
   caught_writing <- 0
   phases <- NULL
   uncut <- lapply(method_names, function(method) {
@@ -77,6 +79,7 @@ test_that("a process killed at twenty moments while it writes leaves a checkpoin
 })
 
 test_that("a run whose folder is removed warns once, goes on, and writes again when it can", {
+  skip_on_cran()
   path <- local_path()
   local_slices(0.001)
   withr::local_options(ptwalk.checkpoint_seconds = 0)

@@ -1,4 +1,5 @@
 test_that("where the slices fall never changes the draws", {
+  skip_on_cran()
   for (method in method_names) {
     local_slices(10)
     uncut <- wells_run(method = method, chains = 2)
@@ -10,6 +11,7 @@ test_that("where the slices fall never changes the draws", {
 })
 
 test_that("an interrupt at any call gives a fit that resumes to the draws of an uncut run", {
+  skip_on_cran()
   local_slices(0.001)
   for (method in method_names) {
     uncut <- wells_run(noisy_wells, method = method)
@@ -62,6 +64,7 @@ test_that("an error that is not the target's carries the draws so far too", {
 })
 
 test_that("the smallest runs give a result that prints, summarises and converts", {
+  skip_on_cran()
   plans <- list(list(iter = 1), list(chains = 1), list(warmup = 0), list(iter = 9, thin = 9))
   for (method in method_names) {
     for (plan in plans) {

@@ -45,6 +45,7 @@ test_that("a target that throws on a thread is a counted rejection, or an error 
 })
 
 test_that("a noisy target gives the same draws whatever the slices", {
+  skip_on_cran()
   for (method in method_names) {
     local_slices(10)
     uncut <- wells_run(noisy_wells, method = method, chains = 2)

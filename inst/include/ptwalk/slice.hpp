@@ -42,14 +42,15 @@ inline std::vector<int> pending_tasks(const Run& run) {
   return tasks;
 }
 
-// Deals `tasks` into at most `most` hands. The spare ones go to the last hands, which leaves the
-// first tasks with more time each.
+// Deals `tasks` into at most `most` hands. Scouts of different kinds and costs come in a cycle, so
+// a hand takes neighbours, to get some of each. The first hand is never the larger, which leaves
+// more time for the chains that are behind.
 inline std::vector<Hand> deal(const std::vector<int>& tasks, int most) {
-  const auto count = static_cast<std::size_t>(std::min(size_of(tasks), std::max(most, 1)));
-  std::vector<Hand> hands(count);
-  for (std::size_t i = 0; i < tasks.size(); ++i) {
-    const std::size_t from_end = tasks.size() - 1 - i;
-    hands[count - 1 - from_end % count].push_back(tasks[i]);
+  const Count size = size_of(tasks);
+  const Count count = std::min<Count>(size, std::max(most, 1));
+  std::vector<Hand> hands;
+  for (Count i = 0; i < count; ++i) {
+    hands.emplace_back(tasks.begin() + size * i / count, tasks.begin() + size * (i + 1) / count);
   }
   return hands;
 }
