@@ -101,6 +101,8 @@ struct Step {
   ptwalk::Matrix roots;         // one column an age
   std::vector<double> medians;  // of the innovation itself
 
+  double median(double age) const { return grid.interpolate(medians, age); }
+
   Quantile at(double age, const ScoreSpline& spline) const {
     const auto [node, share] = grid.place(age);
     return mix(spline(roots.col(node).data()), spline(roots.col(node + 1).data()), share);
@@ -136,8 +138,9 @@ class Blend {
   Blend(const Guides& guides, double memory) : less_(guides.data()) {
     while (less_ + 1 != &guides.back() && less_[1].memory < memory) ++less_;
     more_ = less_ + 1;
-    const double along = std::min((memory - less_->memory) / (more_->memory - less_->memory), 1.0);
-    share_ = along * along * (3 - 2 * along);
+    // The lower guide serves alone for the first quarter of the way, which halves the usual work.
+    const double way = (memory - less_->memory) / (more_->memory - less_->memory);
+    share_ = std::clamp((4 * way - 1) / 3, 0.0, 1.0);
   }
 
   Quantile bottom_age(double score) const {
@@ -146,15 +149,14 @@ class Blend {
   }
 
   double usual_rate(int section, double age) const {
-    const Step& less = less_->steps[section];
-    const Step& more = more_->steps[section];
-    return (1 - share_) * less.grid.interpolate(less.medians, age) +
-           share_ * more.grid.interpolate(more.medians, age);
+    const double less = less_->steps[section].median(age);
+    return share_ == 0 ? less : less + share_ * (more_->steps[section].median(age) - less);
   }
 
   Quantile root(int section, double age, double score) const {
     const ScoreSpline spline(score);
-    return mix(less_->steps[section].at(age, spline), more_->steps[section].at(age, spline), share_);
+    const Quantile less = less_->steps[section].at(age, spline);
+    return share_ == 0 ? less : mix(less, more_->steps[section].at(age, spline), share_);
   }
 
  private:
