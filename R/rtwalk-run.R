@@ -5,9 +5,6 @@
 # steps would be too few.
 rtwalk_seed <- function() sum(floor(stats::runif(2) * 2^26) * c(2^26, 1))
 
-# The core's code for the method whose points are in the user's own coordinates.
-plain_method <- function() match("penalised", method_names) - 1L
-
 # With `inline`, the body of a `function(x)` is evaluated in place. That saves a call of a function,
 # which costs a third as much as a cheap target.
 rtwalk_target <- function(log_density, data = list(), inline = FALSE) {
@@ -35,7 +32,7 @@ new_walk <- function(target, chains, point_names, plan, seed) {
   dimension <- length(chains[[1]]$first$x)
   check_walk_size(length(chains) * (plan$iter %/% plan$thin), dimension, plan$keep_second)
   state <- core_begin(list(
-    method = plain_method(), settings = plan$settings,
+    method = match("penalised", method_names) - 1L, settings = plan$settings,
     bounds = list(lower = rep(-Inf, dimension), upper = rep(Inf, dimension)),
     iter = plan$iter, thin = plan$thin, chains = chains
   ), seed)

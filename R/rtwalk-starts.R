@@ -59,10 +59,9 @@ restart_chains <- function(target, ends, point_names, append) {
       second = list(x = end$xp, log_density = end$log_xp)
     )
   })
-  mismatch <- recheck_target(
-    open_target(target, point_names), list(method = plain_method(), chains = chains),
-    rtwalk_variables(point_names, length(ends[[1]]$x))
-  )$mismatch
+  points <- lapply(utils::head(chains, rechecked_points), `[[`, "first")
+  variables <- rtwalk_variables(point_names, length(ends[[1]]$x))
+  mismatch <- recheck_target(open_target(target, point_names), points, variables)$mismatch
   rows <- function(field) do.call(rbind, lapply(ends, `[[`, field))
   if (!is.null(mismatch) || any(rows("x") == rows("xp"))) {
     chains <- start_twalk_chains(target, rows("x"), rows("xp"), point_names)
