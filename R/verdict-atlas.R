@@ -5,6 +5,7 @@ min_entries <- 25
 max_weight_se <- 0.025
 min_scouts <- 12
 max_uncovered <- 0.01
+max_stay <- 0.006
 
 atlas_doubts <- function(fit) {
   if (fit$method != "adaptive") {
@@ -19,7 +20,7 @@ atlas_doubts <- function(fit) {
   c(
     search_doubts(fit$account, fit$state$adaptation$search$completed),
     crossing_doubts(fit$account),
-    coverage_doubts(fit$account)
+    coverage_doubts(fit$account, fit$iter * length(fit$draws))
   )
 }
 
@@ -59,13 +60,20 @@ crossing_doubts <- function(account) {
   )))
 }
 
-coverage_doubts <- function(account) {
+coverage_doubts <- function(account, steps) {
+  advice <- "Chains enter and leave such places slowly, so their share of the draws may be wrong.
+             Raise {.arg warmup}. If the target has a funnel or a long ridge, reparameterise it."
   c(
     if (account$uncovered > max_uncovered) {
       list(doubt("ptwalk_coverage_warning", c(
         "Mass lies outside the map made in warm-up: {percent(account$uncovered)} of the draws are there.",
-        i = "Chains enter and leave such places slowly, so they may hold more or less than that.
-             Raise {.arg warmup}. If the target has a funnel or a long ridge, reparameterise it."
+        i = advice
+      )))
+    } else if (account$longest_stay > max(max_stay, 250 / steps)) {
+      list(doubt("ptwalk_coverage_warning", c(
+        "A chain stuck for {count_of(round(account$longest_stay * steps), 'step')} in a place that the
+         map made in warm-up hardly covers.",
+        i = advice
       )))
     },
     if (account$unmapped > 0.001) {

@@ -26,7 +26,8 @@ struct Account {
   std::vector<ModeAccount> modes;
   std::vector<std::vector<int>> labels;  // the mode of each draw of each chain
   double uncovered = 0;                  // the share of draws that no chart covers
-  double unmapped = 0;  // the weight of regions that `max_modes` left out of the atlas
+  double longest_stay = 0;  // the share of draws in the longest spell where rho is very high
+  double unmapped = 0;      // the weight of regions that `max_modes` left out of the atlas
   double log_evidence = not_a_number;
   double log_evidence_se = not_a_number;
 
@@ -35,6 +36,7 @@ struct Account {
     visit("modes", modes);
     visit("labels", labels);
     visit("uncovered", uncovered);
+    visit("longest_stay", longest_stay);
     visit("unmapped", unmapped);
     visit("log_evidence", log_evidence);
     visit("log_evidence_se", log_evidence_se);
@@ -49,28 +51,61 @@ struct KeptDraws {
 
 namespace detail {
 
-inline void account_for_regions(const Adaptation& adaptation, const std::vector<int>& mode_of_chart,
-                                Account& account) {
+// For each region, the chart that holds its top, or -1 if the region is not in the atlas.
+inline std::vector<int> top_charts(const Adaptation& adaptation) {
+  std::vector<int> charts(adaptation.regions.size(), -1);
+  AtlasDensity density(adaptation.atlas);
+  Location location;
+  for (const Chart& chart : adaptation.atlas) {
+    if (charts[chart.region] >= 0) continue;
+    density.locate(adaptation.regions[chart.region].top.x, location);
+    location.shares.maxCoeff(&charts[chart.region]);
+  }
+  return charts;
+}
+
+inline std::vector<Summit> summits(const Adaptation& adaptation,
+                                   const std::vector<int>& top_charts) {
+  std::vector<Summit> summits(adaptation.atlas.size(), Summit::none);
+  for (int r = 0; r < size_of(top_charts); ++r) {
+    const Region& region = adaptation.regions[r];
+    if (top_charts[r] < 0) continue;
+    summits[top_charts[r]] = std::max(summits[top_charts[r]], region.summit);
+  }
+  return summits;
+}
+
+// At most 40,000 of the draws, in the atlas's coordinates.
+inline Draws some_draws(const Space& space, const std::vector<KeptDraws>& chains) {
+  Draws draws;
+  Vector x(space.dimension());
+  const Index each = std::min<Index>(40000, 400000 / x.size()) / size_of(chains);
+  for (const KeptDraws& chain : chains) {
+    for (Index i = 0; i < chain.points.rows(); i += 1 + chain.points.rows() / (each + 1)) {
+      const Vector v = space.from_user(x = chain.points.row(i));
+      draws.add(v, chain.log_density[i] + space.to_user(v, x));
+    }
+  }
+  return draws;
+}
+
+inline void account_for_regions(const Adaptation& adaptation, const std::vector<int>& top_charts,
+                                const std::vector<int>& mode_of_chart, Account& account) {
   const Regions& regions = adaptation.regions;
   const Atlas& atlas = adaptation.atlas;
   const double total = total_log_mass(regions);
   std::vector<double> shares(regions.size());
-  std::vector<int> main_chart(regions.size(), -1);
-  for (int k = 0; k < size_of(atlas); ++k) {
-    int& main = main_chart[atlas[k].region];
-    if (main < 0 || atlas[k].weight > atlas[main].weight) main = k;
-    shares[atlas[k].region] += atlas[k].weight;
-  }
+  for (const Chart& chart : atlas) shares[chart.region] += chart.weight;
   for (int k = 0; k < size_of(atlas); ++k) {
     const int r = atlas[k].region;
     account.modes[mode_of_chart[k]].expected +=
         std::exp(regions[r].log_mass - total) * atlas[k].weight / shares[r];
   }
   for (int r = 0; r < size_of(regions); ++r) {
-    if (main_chart[r] < 0) {
+    if (top_charts[r] < 0) {
       account.unmapped += std::exp(regions[r].log_mass - total);
     } else if (regions[r].scouts > 0) {
-      ModeAccount& mode = account.modes[mode_of_chart[main_chart[r]]];
+      ModeAccount& mode = account.modes[mode_of_chart[top_charts[r]]];
       mode.scouts += regions[r].scouts;
       mode.found_when =
           std::min(mode.found_when, static_cast<double>(regions[r].found_at) /
@@ -122,12 +157,13 @@ inline void account_for_mass(const Run& run, const std::vector<int>& mode_of_cha
 // The run must be sampling, with an atlas.
 inline Account account_for(const Run& run, const std::vector<KeptDraws>& chains) {
   const Adaptation& adaptation = run.adaptation;
-  std::vector<bool> has_summit;
-  for (const Region& region : adaptation.regions) has_summit.push_back(region.smooth);
-  const std::vector<int> mode_of_chart = group_charts(adaptation.atlas, has_summit);
+  const std::vector<int> top_charts = detail::top_charts(adaptation);
+  const std::vector<int> mode_of_chart =
+      group_charts(adaptation.atlas, detail::summits(adaptation, top_charts),
+                   detail::some_draws(adaptation.space, chains));
   Account account;
   account.modes.resize(1 + *std::max_element(mode_of_chart.begin(), mode_of_chart.end()));
-  detail::account_for_regions(adaptation, mode_of_chart, account);
+  detail::account_for_regions(adaptation, top_charts, mode_of_chart, account);
 
   AtlasDensity density(adaptation.atlas);
   const double log_c = adaptation.log_bridge_constant();
@@ -139,6 +175,7 @@ inline Account account_for(const Run& run, const std::vector<KeptDraws>& chains)
     const Index size = chain.points.rows();
     std::vector<int>& labels = account.labels.emplace_back(size);
     Vector& term = terms.emplace_back(size);
+    double stay = 0;
     for (Index i = 0, next = 0; i < size; i = next) {
       while (next < size && chain.points.row(next) == chain.points.row(i)) ++next;
       const Vector v = adaptation.space.from_user(x = chain.points.row(i));
@@ -147,11 +184,15 @@ inline Account account_for(const Run& run, const std::vector<KeptDraws>& chains)
       term.segment(i, next - i).setConstant(1 / (1 + std::exp(log_rho - log_c)));
       if (size_of(account.modes) > 1)
         std::fill(&labels[i], &labels[i] + (next - i), mode_at(location, mode_of_chart));
+      stay =
+          log_rho > adaptation.shares.high_log_rho + 1 ? stay + static_cast<double>(next - i) : 0;
+      account.longest_stay = std::max(account.longest_stay, stay);
       if (!covers(adaptation.atlas, location)) account.uncovered += static_cast<double>(next - i);
     }
     draws += static_cast<double>(size);
   }
   account.uncovered /= std::max(draws, 1.0);
+  account.longest_stay /= std::max(draws, 1.0);
   detail::account_for_mass(run, mode_of_chart, terms, account);
   return account;
 }

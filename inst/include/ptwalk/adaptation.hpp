@@ -12,7 +12,8 @@ struct Adaptation {
   Space space;  // the chains, the scouts and the atlas all use these coordinates
   Search search;
   Regions regions;
-  Atlas atlas;  // empty until the search has ended, and after if it found nothing
+  Atlas atlas;   // empty until the search has ended, and after if it found nothing
+  Draws recent;  // a few draws of the last round
   Progress progress;
   Shares shares;
   Count search_ended_at = -1;  // the warm-up spent by then
@@ -28,6 +29,7 @@ struct Adaptation {
     visit("search", search);
     visit("regions", regions);
     visit("atlas", atlas);
+    visit("recent", recent);
     visit("progress", progress);
     visit("shares", shares);
     visit("search_ended_at", search_ended_at);
@@ -80,7 +82,7 @@ inline Count refit_thinning(const Adaptation& adaptation, Count length, int chai
   const Atlas& atlas = adaptation.atlas;
   const Index d = adaptation.space.dimension();
   const Index wanted =
-      std::min(2000 + (150 + 20 * d) * std::min(size_of(atlas), 30) + 60 * d, 2000000 / d);
+      std::min(2000 + (400 + 60 * d) * std::min(size_of(atlas), 30) + 60 * d, 2000000 / d);
   return 1 + length * chains / std::max<Index>(wanted, 20 * static_cast<Index>(chains));
 }
 
@@ -115,6 +117,16 @@ inline void assign_surveys(const Adaptation& adaptation, std::vector<Chain>& cha
   }
 }
 
+// A level of log rho that few of `draws` pass.
+inline double high_log_rho(const Atlas& atlas, const Draws& draws) {
+  if (draws.size() == 0) return infinity;
+  AtlasDensity log_q(atlas);
+  std::vector<double> values = draws.log_density;
+  for (Index i = 0; i < draws.size(); ++i) values[i] -= log_q(draws.matrix().col(i));
+  std::sort(values.begin(), values.end());
+  return 2 * values[3 * values.size() / 4] - values[values.size() / 2] + 0.3;
+}
+
 }  // namespace detail
 
 // Takes in a finished round of the chains.
@@ -123,11 +135,16 @@ inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains
   if (adaptation.atlas.empty()) return;
   adaptation.search.leads = refit(adaptation.atlas, adaptation.regions, chains, rng);
   adaptation.progress.fade(0.3);
+  adaptation.recent = {};
   const double total = total_log_mass(adaptation.regions);
   for (Chain& chain : chains) {
     const Logbook& book = chain.logbook;
     if (book.home == anywhere) {
       adaptation.progress.add(book.progress);
+      for (Index i = book.path.size() - 1; i >= book.path.size() / 2 && i >= 0;
+           i -= 1 + book.path.size() * size_of(chains) / 200) {
+        adaptation.recent.add(book.path.matrix().col(i), book.path.log_density[i]);
+      }
     } else if (adaptation.regions[book.home].log_mass < total - 4) {
       chain.first = book.parked;
     }
@@ -139,11 +156,13 @@ inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains
 inline void ready_chains(Adaptation& adaptation, std::vector<Chain>& chains,
                          const Settings& settings) {
   const bool warming = adaptation.rounds_left > 0;
-  adaptation.atlas = assemble_atlas(adaptation.regions, settings.max_modes, warming ? 0.25 : 0.05);
+  adaptation.atlas = assemble_atlas(adaptation.regions, settings.max_modes, warming);
   Vector allowed = Vector::Ones(arm::count);
   if (adaptation.atlas.size() < 2) allowed[arm::jump] = 0;
   if (settings.penalty_share == 0) allowed[arm::penalty] = 0;
   adaptation.shares = choose_shares(adaptation.progress, allowed, warming ? 0.3 : 0.06);
+  if (!adaptation.atlas.empty())
+    adaptation.shares.high_log_rho = detail::high_log_rho(adaptation.atlas, adaptation.recent);
   // In the last round all chains are free, so that they end it in equilibrium.
   if (adaptation.rounds_left > 1 && !adaptation.atlas.empty())
     detail::assign_surveys(adaptation, chains);

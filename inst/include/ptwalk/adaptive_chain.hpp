@@ -36,7 +36,7 @@ void warm_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation,
   }
   Logbook& book = chain.logbook;
   AtlasKernel kernel(evaluate, adaptation.atlas, adaptation.shares, settings, chain.first,
-                     chain.second, book.home);
+                     chain.second, warmup_tilt(adaptation.atlas, book.home));
   Odometer odometer(adaptation.atlas, adaptation.regions);
   odometer.start(chain.first, kernel.location());
   const int most_fresh = 1000 + 20 * size_of(adaptation.atlas);
@@ -46,7 +46,7 @@ void warm_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation,
       book.fresh_charts.push_back(last.chart);
       book.fresh_log_rho.push_back(last.log_rho);
     }
-    if (last.moved_first || last.arm == arm::penalty) {
+    if (last.moved_first) {
       odometer.note(last.arm, outcome.accepted, chain.first, kernel.location(), book.progress);
     }
   };

@@ -99,6 +99,11 @@ struct Location {
   double log_q = -infinity;
 };
 
+// The mean of one value for each chart, under the charts' shares of a point.
+inline double mean_share(const Location& location, const Vector& values) {
+  return location.shares.dot(values) / location.shares.sum();
+}
+
 // Whether some chart has the point short of the last 1e-4 of its mass. |z|^2 / d has an F
 // distribution, whose cube root is close to normal (Paulson 1942).
 inline bool covers(const Atlas& atlas, const Location& location) {

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <array>
+#include <tuple>
 #include <utility>
 
 #include "atlas.hpp"
@@ -15,8 +16,6 @@
 #include "shares.hpp"
 
 namespace ptwalk {
-
-inline constexpr int anywhere = -1;
 
 template <class Evaluate>
 class AtlasKernel {
@@ -29,30 +28,30 @@ class AtlasKernel {
     double log_rho = 0;  // at its proposal
   } last;
 
-  // With a `home`, the first point stays in the charts of that region, and its target is pi times
-  // their share of Q. Only warm-up uses that. The kernel must always be given the same two points.
+  // The kernel must always be given the same two points. A `tilt`, with a factor for each chart, is
+  // for warm-up: the first point's target is then pi times the mean of the factors under Q's
+  // shares.
   AtlasKernel(Evaluate& evaluate, const Atlas& atlas, const Shares& shares,
               const Settings& settings, const Point& first, const Point& second,
-              int home = anywhere)
+              const Vector& tilt = Vector())
       : evaluate_(evaluate),
         atlas_(atlas),
         density_(atlas),
         shares_(shares),
-        confined_(home != anywhere),
         plain_(evaluate, first.x.size(), settings),
         twalk_(first.x.size(), settings),
         z_(first.x.size()),
         pivot_z_(first.x.size()),
         proposal_{Vector(first.x.size())} {
-    for (int which = 0; which < 2; ++which) {
-      Side& side = sides_[which];
+    sides_[0].tilt = tilt;
+    for (Side& side : sides_) {
       side.weights.resize(size_of(atlas));
-      for (int k = 0; k < size_of(atlas); ++k) {
-        side.weights[k] = which == 0 && confined_ && atlas[k].region != home ? 0 : atlas[k].weight;
-      }
+      for (int k = 0; k < size_of(atlas); ++k) side.weights[k] = atlas[k].weight;
+      if (side.tilt.size() > 0) side.weights.array() *= tilt.array();
       side.total = side.weights.sum();
-      density_.locate(which == 0 ? first.x : second.x, side.location);
     }
+    density_.locate(first.x, sides_[0].location);
+    density_.locate(second.x, sides_[1].location);
     for (int rung = 0; rung < arm::rungs; ++rung) steps_[rung] = refresh_step(rung, z_.size());
   }
 
@@ -60,33 +59,62 @@ class AtlasKernel {
 
   Outcome step(Point& first, Point& second, Rng& rng) {
     last.moved_first = rng.uniform() >= shares_.pivot;
-    last.arm = rng.pick(shares_.arms, 1);
-    if (confined_ && (last.arm == arm::plain || last.arm == arm::penalty)) last.arm = arm::whitened;
-    if (last.arm == arm::penalty) {
-      const Outcome outcome = plain_.penalty_step(first, second, rng);
-      if (outcome.accepted) {
-        density_.locate(first.x, sides_[0].location);
-        density_.locate(second.x, sides_[1].location);
-      }
-      return outcome;
-    }
-    return last.moved_first ? move(first, sides_[0], second, sides_[1], rng)
-                            : move(second, sides_[1], first, sides_[0], rng);
+    last.arm = last.moved_first ? shares_.pick(first.log_density - location().log_q, rng)
+                                : rng.pick(shares_.arms, 1);
+    if (!last.moved_first && last.arm == arm::penalty) last.arm = arm::whitened;
+    if (last.arm == arm::plain || last.arm == arm::penalty) return plain_step(first, second, rng);
+    return last.moved_first ? move(first, sides_[0], sides_[1], rng)
+                            : move(second, sides_[1], sides_[0], rng);
   }
 
  private:
   struct Side {
     Location location;
-    Vector weights;  // of the charts that the point may use
+    Vector tilt;
+    Vector weights;  // of the charts, times the tilt
     double total = 0;
   };
 
-  Outcome move(Point& point, Side& side, const Point& pivot, const Side& pivot_side, Rng& rng) {
-    if (last.arm == arm::plain) {
-      const Outcome outcome = plain_.twalk_step(point, pivot, rng);
-      if (outcome.accepted) density_.locate(point.x, side.location);
+  // The log of how much likelier the last arm is to be picked for the way back.
+  double log_pick_ratio(double log_rho_from, double log_rho_to) const {
+    if (!last.moved_first) return 0;
+    const double back = shares_.chance_of(last.arm, log_rho_to);
+    const double forth = shares_.chance_of(last.arm, log_rho_from);
+    return back == forth ? 0 : std::log(back / forth);
+  }
+
+  // These moves know nothing of the atlas. What depends on it is accepted in a second stage.
+  Outcome plain_step(Point& first, Point& second, Rng& rng) {
+    if (!last.moved_first) {
+      const Outcome outcome = plain_.twalk_step(second, first, rng);
+      if (outcome.accepted) density_.locate(second.x, sides_[1].location);
       return outcome;
     }
+    before_.first = first;
+    before_.second = second;
+    const bool both = last.arm == arm::penalty;
+    Outcome outcome =
+        both ? plain_.penalty_step(first, second, rng) : plain_.twalk_step(first, second, rng);
+    if (!outcome.accepted) return outcome;
+
+    density_.locate(first.x, proposal_location_);
+    double log_ratio = log_pick_ratio(before_.first.log_density - location().log_q,
+                                      first.log_density - proposal_location_.log_q);
+    if (const Vector& tilt = sides_[0].tilt; tilt.size() > 0) {
+      log_ratio += std::log(mean_share(proposal_location_, tilt) / mean_share(location(), tilt));
+    }
+    const Acceptance accept(rng);
+    outcome.accepted = accept(log_ratio);
+    if (outcome.accepted) {
+      std::swap(sides_[0].location, proposal_location_);
+      if (both) density_.locate(second.x, sides_[1].location);
+    } else {
+      std::tie(first, second) = before_;
+    }
+    return outcome;
+  }
+
+  Outcome move(Point& point, Side& side, const Side& pivot_side, Rng& rng) {
     constexpr std::array moves{Move::fresh, Move::jump, Move::penalty, Move::walk, Move::whitened};
     Outcome outcome{last.arm < arm::refresh ? moves[last.arm] : Move::refresh, false, size_of(z_)};
     last.log_rho = -infinity;
@@ -99,8 +127,9 @@ class AtlasKernel {
     density_.locate(proposal_.x, proposal_location_);
     last.log_rho = proposal_.log_density - proposal_location_.log_q;
     const Acceptance accept(rng);
+    const double log_rho = point.log_density - side.location.log_q;
     outcome.accepted =
-        accept(last.log_rho - (point.log_density - side.location.log_q) + log_correction);
+        accept(last.log_rho - log_rho + log_correction + log_pick_ratio(log_rho, last.log_rho));
     if (outcome.accepted) {
       std::swap(point, proposal_);
       std::swap(side.location, proposal_location_);
@@ -137,7 +166,8 @@ class AtlasKernel {
 
   int draw_chart(const Side& side, Rng& rng) {
     if (atlas_.size() == 1) return 0;
-    chances_ = (side.weights.array() > 0).select(side.location.shares, 0);
+    chances_ = side.location.shares;
+    if (side.tilt.size() > 0) chances_.array() *= side.tilt.array();
     const double total = chances_.sum();
     return total > 0 ? rng.pick(chances_, total) : rng.pick(side.weights, side.total);
   }
@@ -146,7 +176,7 @@ class AtlasKernel {
   const Atlas& atlas_;
   AtlasDensity density_;
   const Shares& shares_;
-  bool confined_;
+
   PairKernel<Evaluate> plain_;
   TwalkProposer twalk_;
   std::array<double, arm::rungs> steps_{};
@@ -155,6 +185,7 @@ class AtlasKernel {
   Vector pivot_z_;
   Vector chances_;
   Point proposal_;
+  std::pair<Point, Point> before_;
   Location proposal_location_;
 };
 

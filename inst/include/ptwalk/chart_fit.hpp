@@ -1,4 +1,4 @@
-// Fits charts to draws: steps of EM for a mixture of t densities, and splits of single charts.
+// Fits charts to draws: steps of EM for a mixture of t densities.
 //
 // The draws come from Markov chains, and how much they say is not known beforehand. So each
 // estimate is made twice, from the earlier and the later half of the draws, and a chart changes
@@ -6,7 +6,6 @@
 #pragma once
 
 #include <Eigen/Eigenvalues>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -168,97 +167,15 @@ inline void update_charts(Atlas& charts, const Cloud& cloud, bool with_tails) {
   };
   if (charts.size() == 1) return update(charts[0], cloud);
   const Membership membership(charts, cloud.points);
-  const double trust = cloud.distinct() / (cloud.distinct() + 10 * size_of(charts));
+  const auto size = static_cast<double>(cloud.size());
+  const double trust = size / (size + 10 * size_of(charts));
   for (int k = 0; k < size_of(charts); ++k) {
     const double share = membership.shares.col(k).dot(cloud.weights) / cloud.weights.sum();
-    charts[k].weight += trust * (share - charts[k].weight);
+    // A chart in the far tail may get no draws in one round, and still be needed.
+    charts[k].weight += std::max(trust * (share - charts[k].weight), -charts[k].weight / 2);
     update(charts[k], cloud.share(membership.shares.col(k)));
   }
-}
-
-namespace detail {
-
-// Of a few likely directions and a few random ones, that in which a cut through the centre leaves
-// the two tightest halves.
-inline Vector best_cut(const Chart& chart, const Cloud& cloud, Rng& rng) {
-  const Index d = chart.dimension();
-  const Matrix z = chart.whiten(cloud.points);
-  const Vector distances2 = z.colwise().squaredNorm();
-  const Vector weights = cloud.weights.array() / (chart.df + distances2.array());
-  const Vector outward = weights.cwiseProduct(distances2);
-  std::vector<Vector> cuts{z * outward, principal_axes(second_moment(z, outward)).col(d - 1),
-                           principal_axes(chart.factor.transpose() * chart.factor).col(d - 1)};
-  for (int i = 0; i < 2; ++i) {
-    cuts.emplace_back(chart.factor.row(rng.below(d)));  // across one of the user's parameters
-    rng.fill_normal(cuts.emplace_back(d));
-  }
-
-  const auto looseness = [&](const Vector& side) {
-    const double share = side.sum() / weights.sum();
-    if (!(share > 0.05)) return infinity;
-    const Vector mean = z * side / side.sum();
-    const Eigen::LLT<Matrix> cholesky(second_moment(z, side) - mean * mean.transpose() +
-                                      0.01 * Matrix::Identity(d, d));
-    return share * (cholesky.matrixLLT().diagonal().array().log().sum() - std::log(share));
-  };
-  Vector best = cuts[0];
-  double least = infinity;
-  for (const Vector& cut : cuts) {
-    const Vector beyond = ((z.transpose() * cut).array() > 0).select(weights, 0);
-    const double loose = looseness(beyond) + looseness(weights - beyond);
-    if (loose < least) {
-      least = loose;
-      best = cut;
-    }
-  }
-  return best;
-}
-
-}  // namespace detail
-
-struct Split {
-  Atlas halves;  // their weights sum to 1
-  double gain;   // in mean log density, over draws that the halves were not fitted to
-};
-
-// Two charts in place of one, if those fitted to the earlier draws describe the later ones better.
-inline std::optional<Split> split_chart(Chart chart, const Cloud& cloud, Rng& rng) {
-  if (cloud.distinct() < static_cast<double>(40 + 12 * chart.dimension())) return std::nullopt;
-  const Index half = cloud.half();
-  const Cloud early = cloud.part(0, half);
-  const Cloud late = cloud.part(half, cloud.size() - half);
-
-  chart.weight = 0.5;
-  Atlas halves{chart, chart};
-  const Vector cut = detail::best_cut(chart, early, rng);
-  const Vector beyond = ((chart.whiten(early.points).transpose() * cut).array() > 0).cast<double>();
-  update_chart(halves[0], early.share(beyond));
-  update_chart(halves[1], early.share(1 - beyond.array()));
-  for (int step = 0; step < 3; ++step) update_charts(halves, early, step > 0);
-
-  chart.weight = 1;
-  const Vector gains =
-      Membership(halves, late.points).log_q - Membership({chart}, late.points).log_q;
-  const Vector weights = late.weights / late.weights.sum();
-  const double gain = gains.dot(weights);
-  const double error = (gains.array() - gain).matrix().cwiseProduct(weights).norm();
-  if (!(gain > 0.01 && gain > error)) return std::nullopt;
-  update_charts(halves, cloud, false);
-  return Split{std::move(halves), gain};
-}
-
-// Splits every chart that gains from it, up to `most` charts in all.
-inline void split_charts(Atlas& charts, const Cloud& cloud, int most, Rng& rng) {
-  const int before = size_of(charts);
-  if (before >= most) return;
-  const Membership membership(charts, cloud.points);
-  for (int k = 0; k < before && size_of(charts) < most; ++k) {
-    std::optional<Split> split = split_chart(charts[k], cloud.share(membership.shares.col(k)), rng);
-    if (!split || split->gain * std::sqrt(charts[k].weight) < 0.015) continue;
-    for (Chart& half : split->halves) half.weight *= charts[k].weight;
-    charts[k] = std::move(split->halves[0]);
-    charts.push_back(std::move(split->halves[1]));
-  }
+  normalise_weights(charts);
 }
 
 }  // namespace ptwalk

@@ -8,6 +8,29 @@
 
 namespace ptwalk {
 
+inline constexpr int anywhere = -1;
+
+// In warm-up a chain favours the light charts of each region, so that the ends of ridges and tails
+// get enough draws to be fitted; and a chain with a `home` keeps to that region. Gives the factor
+// for each chart. Within a region it averages to 1.
+inline Vector warmup_tilt(const Atlas& atlas, int home) {
+  int regions = 0;
+  for (const Chart& chart : atlas) regions = std::max(regions, chart.region + 1);
+  Vector tilt(size_of(atlas));
+  Vector plain = Vector::Zero(regions);
+  Vector tilted = Vector::Zero(regions);
+  for (const Chart& chart : atlas) plain[chart.region] += chart.weight;
+  for (int k = 0; k < size_of(atlas); ++k) {
+    tilt[k] = std::pow(atlas[k].weight / plain[atlas[k].region] + 1e-3, -0.7);
+    tilted[atlas[k].region] += tilt[k] * atlas[k].weight;
+  }
+  for (int k = 0; k < size_of(atlas); ++k) {
+    const int region = atlas[k].region;
+    tilt[k] *= home == anywhere || home == region ? plain[region] / tilted[region] : 0;
+  }
+  return tilt;
+}
+
 struct Logbook {
   // In warm-up.
   int home = anywhere;  // the region that the chain surveys
@@ -79,7 +102,7 @@ class Odometer {
   void note(int used, bool accepted, const Point& point, const Location& location,
             Progress& progress) {
     if (progress.moved.size() == 0) progress.moved = Matrix::Zero(d_ + 2, arm::count);
-    const double cost = used == arm::penalty ? 2 : 1;
+    const double cost = (used == arm::penalty ? 2 : 1);
     progress.cost[used] += cost;
     // With all the mass in one region, there is no crossing to wait for.
     if (apart_ < 0.01) progress.moved(d_ + 1, used) += 2 * cost;

@@ -2,6 +2,7 @@
 // the atlas between them. A curved mode needs several charts, and is still one mode.
 #pragma once
 
+#include <array>
 #include <numeric>
 #include <vector>
 
@@ -9,11 +10,19 @@
 
 namespace ptwalk {
 
+// What is known of a maximum of the target within a chart.
+enum class Summit {
+  none,    // no climb has ended there
+  likely,  // one has, at a kink or a step; or there were no climbs to ask
+  certain  // one has, on a regular maximum
+};
+
 // A valley's depth is the fall in log density from the lower of its two sides. Charts along one
-// ridge leave ripples between them, so a shallow valley counts only between two summits that were
-// each found by climbing the target itself.
-inline constexpr double deep_valley = 3;
-inline constexpr double shallow_valley = 0.5;
+// ridge leave ripples between them, so the less sure a side's summit, the deeper a valley must be.
+inline double deep_valley(Summit a, Summit b) {
+  constexpr std::array depths{25.0, 3.0, 0.25};
+  return depths[static_cast<int>(std::min(a, b))];
+}
 
 namespace detail {
 
@@ -42,54 +51,91 @@ inline double pass_height(const Chart& a, const Chart& b, AtlasDensity& log_q) {
   return lowest;
 }
 
+// Lowers a water level over hills with these `tops`: at each pass two islands meet, and join unless
+// both stand well above it. Gives each hill's island, numbered from 0 in order of first appearance.
+inline std::vector<int> flood(std::vector<double> tops, std::vector<Summit> summits,
+                              std::vector<Pass> passes) {
+  std::stable_sort(passes.begin(), passes.end(),
+                   [](const auto& a, const auto& b) { return a.height > b.height; });
+  std::vector<int> island(tops.size());
+  std::iota(island.begin(), island.end(), 0);
+  for (const Pass& pass : passes) {
+    const int a = std::min(island[pass.from], island[pass.to]);
+    const int b = std::max(island[pass.from], island[pass.to]);
+    if (a == b || std::min(tops[a], tops[b]) - pass.height > deep_valley(summits[a], summits[b]))
+      continue;
+    summits[a] = std::max(summits[a], summits[b]);
+    tops[a] = std::max(tops[a], tops[b]);
+    std::replace(island.begin(), island.end(), b, a);
+  }
+  std::vector<int> number(tops.size());
+  for (int k = 0, next = 0; k < size_of(number); ++k)
+    number[k] = island[k] == k ? next++ : number[island[k]];
+  return number;
+}
+
+// Each mode's share of Q at a located point.
+inline Vector mode_shares(const Location& location, const std::vector<int>& mode_of_chart) {
+  Vector shares = Vector::Zero(location.shares.size());
+  for (int k = 0; k < size_of(mode_of_chart); ++k) shares[mode_of_chart[k]] += location.shares[k];
+  return shares;
+}
+
 }  // namespace detail
 
-// The mode of each chart, numbered from 0 in order of first appearance. `has_summit` says, for
-// each region, whether a climb ended on a maximum there; it may be empty.
-inline std::vector<int> group_charts(const Atlas& atlas, const std::vector<bool>& has_summit = {}) {
-  const int charts = size_of(atlas);
+// The mode of each chart, numbered from 0, by the valleys of the atlas. `summits` has an element
+// for each chart, or none.
+inline std::vector<int> group_charts(const Atlas& atlas, std::vector<Summit> summits = {}) {
+  summits.resize(atlas.size(), Summit::likely);
   AtlasDensity log_q(atlas);
-  std::vector<double> top(charts);
-  std::vector<int> summit(charts, -1);
+  std::vector<double> tops;
   std::vector<detail::Pass> passes;
-  for (int k = 0; k < charts; ++k) {
-    top[k] = log_q(atlas[k].centre);
-    if (!has_summit.empty() && has_summit[atlas[k].region]) summit[k] = atlas[k].region;
+  for (int k = 0; k < size_of(atlas); ++k) {
+    tops.push_back(log_q(atlas[k].centre));
     for (int other = 0; other < k; ++other) {
       const double height = detail::pass_height(atlas[other], atlas[k], log_q);
       if (height > -infinity) passes.push_back({other, k, height});
     }
   }
+  return detail::flood(tops, summits, passes);
+}
 
-  // Lower a water level: at each pass two islands meet, and join unless both stand well above it.
-  std::stable_sort(passes.begin(), passes.end(),
-                   [](const auto& a, const auto& b) { return a.height > b.height; });
-  std::vector<int> island(charts);
-  std::iota(island.begin(), island.end(), 0);
-  for (const detail::Pass& pass : passes) {
-    const int a = std::min(island[pass.from], island[pass.to]);
-    const int b = std::max(island[pass.from], island[pass.to]);
-    const bool two_summits = summit[a] >= 0 && summit[b] >= 0 && summit[a] != summit[b];
-    const double depth = std::min(top[a], top[b]) - pass.height;
-    if (a == b || depth > (two_summits ? shallow_valley : deep_valley)) continue;
-    if (summit[a] < 0 || (summit[b] >= 0 && top[b] > top[a])) summit[a] = summit[b];
-    top[a] = std::max(top[a], top[b]);
-    std::replace(island.begin(), island.end(), b, a);
+// The same, by the valleys of the target too. An atlas has gaps along a thin ridge, but a high draw
+// on the border of two groups of charts shows that the target has none there.
+inline std::vector<int> group_charts(const Atlas& atlas, const std::vector<Summit>& summits,
+                                     const Draws& draws) {
+  std::vector<int> group = group_charts(atlas, summits);
+  const int groups = 1 + *std::max_element(group.begin(), group.end());
+  if (groups == 1) return group;
+  std::vector<Summit> group_summits(groups, Summit::none);
+  for (int k = 0; k < size_of(atlas); ++k)
+    group_summits[group[k]] = std::max(group_summits[group[k]], summits[k]);
+
+  AtlasDensity density(atlas);
+  Location location;
+  std::vector<double> tops(groups, -infinity);
+  std::vector<detail::Pass> passes;
+  for (Index i = 0; i < draws.size(); ++i) {
+    density.locate(draws.matrix().col(i), location);
+    Vector shares = detail::mode_shares(location, group);
+    int first = 0;
+    int second = 0;
+    const double largest = shares.maxCoeff(&first);
+    shares[first] = 0;
+    tops[first] = std::max(tops[first], draws.log_density[i]);
+    if (shares.maxCoeff(&second) > 0.3 * largest)
+      passes.push_back({first, second, draws.log_density[i]});
   }
-
-  std::vector<int> mode(charts);
-  int modes = 0;
-  for (int k = 0; k < charts; ++k) mode[k] = island[k] == k ? modes++ : mode[island[k]];
-  return mode;
+  const std::vector<int> mode = detail::flood(tops, group_summits, passes);
+  for (int& number : group) number = mode[number];
+  return group;
 }
 
 // The mode that a located point belongs to: the one whose charts make up most of Q there.
 inline int mode_at(const Location& location, const std::vector<int>& mode_of_chart) {
-  Vector shares = Vector::Zero(location.shares.size());
-  for (int k = 0; k < size_of(mode_of_chart); ++k) shares[mode_of_chart[k]] += location.shares[k];
-  Index best = 0;
-  shares.maxCoeff(&best);
-  return static_cast<int>(best);
+  int best = 0;
+  detail::mode_shares(location, mode_of_chart).maxCoeff(&best);
+  return best;
 }
 
 }  // namespace ptwalk

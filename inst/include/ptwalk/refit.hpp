@@ -7,13 +7,35 @@
 
 #include "bridge.hpp"
 #include "chain.hpp"
-#include "chart_fit.hpp"
+#include "chart_split.hpp"
 
 namespace ptwalk {
 
-// An atlas of the regions that have mass, at most `most` of them. A share `spread` of its weight
-// leans toward the light ones, whose mass may be more than it seems.
-inline Atlas assemble_atlas(const Regions& regions, int most, double spread) {
+// A region's charts as they go into the atlas, with weights that sum to 1. Up to `halos` of the
+// lightest get a halo.
+inline Atlas charts_of(const Region& region, int halos, bool warming) {
+  if (region.charts.size() < 2)
+    return region.charts.empty() ? Atlas{region.outline} : region.charts;
+  Atlas charts = region.charts;
+  std::stable_sort(charts.begin(), charts.end(),
+                   [](const Chart& a, const Chart& b) { return a.weight < b.weight; });
+  halos = std::min(halos, size_of(charts));
+  for (int k = 0; k < halos; ++k) {
+    charts.push_back(halo_of(charts[k], region.charts));
+    charts.back().weight = 0.1 / halos;
+  }
+  // In warm-up the tilt favours the light charts. After it, a little extra weight guards their
+  // tails.
+  for (int k = 0; !warming && k < size_of(region.charts); ++k)
+    charts[k].weight += 0.05 / size_of(region.charts);
+  normalise_weights(charts);
+  return charts;
+}
+
+// An atlas of the regions that have mass, at most `most` of them. Some of its weight leans toward
+// the light ones, whose mass may be more than it seems.
+inline Atlas assemble_atlas(const Regions& regions, int most, bool warming) {
+  const double spread = warming ? 0.25 : 0.05;
   std::vector<int> order(regions.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
@@ -36,7 +58,7 @@ inline Atlas assemble_atlas(const Regions& regions, int most, double spread) {
     const double deficit = total - regions[r].log_mass;
     const double weight =
         (1 - spread) * std::exp(-deficit) + spread * std::exp(-deficit / 3) / flattened;
-    for (Chart chart : regions[r].charts.empty() ? Atlas{regions[r].outline} : regions[r].charts) {
+    for (Chart& chart : charts_of(regions[r], std::min(8, 2 + 24 / size_of(kept)), warming)) {
       chart.weight *= weight;
       chart.region = r;
       atlas.push_back(std::move(chart));
@@ -48,23 +70,38 @@ inline Atlas assemble_atlas(const Regions& regions, int most, double spread) {
 
 namespace detail {
 
+// A distinct draw, and the region that it is given to.
+struct Sighting {
+  Point point;
+  double repeats;
+  double weight;
+  double log_q;
+  int region;
+  double log_share;  // of Q, that is the region's
+  bool covered;
+};
+
 // What one round showed of one region.
 struct Sightings {
   Draws draws;  // distinct
   std::vector<double> repeats;
+  std::vector<double> weights;
   std::vector<double> log_rho;
+  std::vector<double> log_own;  // the log density times the region's share of Q
   std::vector<double> fresh_log_rho;
 
-  void add(const Vector& x, double log_density, double times, double log_q) {
-    draws.add(x, log_density);
-    repeats.push_back(times);
-    log_rho.push_back(log_density - log_q);
+  void add(const Sighting& one) {
+    draws.add(one.point.x, one.point.log_density);
+    repeats.push_back(one.repeats);
+    weights.push_back(one.weight);
+    log_rho.push_back(one.point.log_density - one.log_q);
+    log_own.push_back(one.point.log_density + one.log_share);
   }
 
-  Cloud cloud() const { return {draws.matrix(), as_vector(repeats)}; }
+  Cloud cloud() const { return {draws.matrix(), as_vector(weights)}; }
 
   double mean(const std::vector<double>& values) const {
-    return as_vector(values).dot(as_vector(repeats)) / as_vector(repeats).sum();
+    return as_vector(values).dot(as_vector(weights)) / as_vector(weights).sum();
   }
 
   Point point(Index i) const { return {draws.matrix().col(i), draws.log_density[i]}; }
@@ -86,6 +123,36 @@ inline Index settled_from(const Draws& path) {
   return start;
 }
 
+// Each draw goes to a region at random, as its chart would be drawn. It is then a draw of pi times
+// that region's share of Q, and times the region's tilt, which its weight undoes.
+inline std::vector<Sighting> read_path(const Logbook& book, const Atlas& atlas,
+                                       AtlasDensity& density, Rng& rng) {
+  const Vector tilt = warmup_tilt(atlas, book.home);
+  std::vector<Sighting> sightings;
+  Location location;
+  Vector tilted;
+  const auto path = book.path.matrix();
+  for (Index i = settled_from(book.path), next = i; i < path.cols(); i = next) {
+    while (next < path.cols() && path.col(next) == path.col(i)) ++next;
+    Point point{path.col(i), book.path.log_density[i]};
+    density.locate(point.x, location);
+    tilted = location.shares.cwiseProduct(tilt);
+    if (!(tilted.sum() > 0)) continue;
+    const int region = atlas[rng.pick(tilted, tilted.sum())].region;
+    double own = 0;
+    double own_tilted = 0;
+    for (int k = 0; k < size_of(atlas); ++k) {
+      if (atlas[k].region != region) continue;
+      own += location.shares[k];
+      own_tilted += tilted[k];
+    }
+    const auto repeats = static_cast<double>(next - i);
+    sightings.push_back({std::move(point), repeats, repeats * own / own_tilted, location.log_q,
+                         region, std::log(own / location.shares.sum()), covers(atlas, location)});
+  }
+  return sightings;
+}
+
 // `share` is the region's weight in the atlas that made the proposals.
 inline void update_mass(Region& region, const Sightings& seen, double share) {
   const auto proposals = static_cast<double>(seen.fresh_log_rho.size());
@@ -94,7 +161,9 @@ inline void update_mass(Region& region, const Sightings& seen, double share) {
   for (Index i = 0; i < seen.draws.size(); ++i) {
     at_draws.insert(at_draws.end(), static_cast<std::size_t>(seen.repeats[i]), seen.log_rho[i]);
   }
-  const double distinct = seen.cloud().distinct();
+  const double distinct = Cloud{Matrix(), as_vector(seen.repeats)}.distinct();
+  // The bridge gives the mass of the tilted target.
+  if (!at_draws.empty()) share *= as_vector(seen.weights).sum() / as_vector(seen.repeats).sum();
   const double log_mass = std::log(share) + bridge_log_mass(as_vector(at_draws), distinct / 2,
                                                             as_vector(seen.fresh_log_rho));
   const double support = std::min(proposals, distinct);
@@ -108,35 +177,43 @@ inline void update_mass(Region& region, const Sightings& seen, double share) {
   region.log_mass += (log_mass - region.log_mass) * support / region.support;
 }
 
-inline void update_shape(Atlas& charts, const Sightings& seen, Rng& rng) {
+inline void update_shape(Atlas& charts, const Sightings& seen) {
   const Cloud cloud = seen.cloud();
   const Index d = cloud.points.rows();
   update_charts(charts, cloud, false);
   update_charts(charts, cloud, true);
 
   // Where rho hardly varies, the charts already fit.
-  const Vector log_rho = as_vector(seen.draws.log_density) - Membership(charts, cloud.points).log_q;
-  const Vector weights = cloud.weights / cloud.weights.sum();
+  const Vector log_rho = as_vector(seen.log_own) - Membership(charts, cloud.points).log_q;
+  const Vector weights = as_vector(seen.repeats) / as_vector(seen.repeats).sum();
   const double variance = (log_rho.array() - log_rho.dot(weights)).square().matrix().dot(weights);
   const auto most = static_cast<int>(std::clamp<Index>(8000 / (d * d + 100), 2, 40));
-  if (variance > 0.1) split_charts(charts, cloud, most, rng);
+  if (variance > 0.1) split_charts(charts, cloud, most);
 
-  const auto idle = [](const Chart& chart) { return chart.weight < 5e-4; };
+  const auto idle = [](const Chart& chart) { return !(chart.weight > 3e-5); };
   charts.erase(std::remove_if(charts.begin(), charts.end(), idle), charts.end());
   normalise_weights(charts);
 }
 
-// A region for draws that no chart covers, shaped at first by their spread along each coordinate.
-inline std::optional<Region> region_of_strays(const Sightings& strays) {
+// A chain that spent most of a round off the atlas has found a place of its own. That is shaped at
+// first by the spread of its draws along each coordinate.
+inline std::optional<Region> region_of_strays(const std::vector<Sighting>& sightings) {
+  Sightings strays;
+  double surplus = 0;
+  for (const Sighting& one : sightings) {
+    if (!one.covered) strays.add(one);
+    surplus += one.covered ? -one.repeats : one.repeats;
+  }
+  if (surplus <= 0 || strays.draws.size() < 6) return std::nullopt;
   const Cloud cloud = strays.cloud();
   const Vector weights = cloud.weights / cloud.weights.sum();
   const Vector centre = cloud.points * weights;
   const Vector widths = ((cloud.points.colwise() - centre).cwiseAbs2() * weights).cwiseSqrt();
-  if (cloud.size() < 6 || !(widths.minCoeff() > 0)) return std::nullopt;
+  if (!(widths.minCoeff() > 0)) return std::nullopt;
   Chart chart{centre, widths.asDiagonal()};
   update_chart(chart, cloud);
   return make_region(chart, strays.highest(strays.draws.log_density),
-                     strays.mean(strays.draws.log_density), false);
+                     strays.mean(strays.draws.log_density), Summit::none);
 }
 
 }  // namespace detail
@@ -149,41 +226,21 @@ inline std::vector<Vector> refit(const Atlas& atlas, Regions& regions,
   std::vector<Vector> leads;
   std::vector<detail::Sightings> seen(known);
   AtlasDensity density(atlas);
-  Location location;
-  Vector x;
   for (const Chain& chain : chains) {
     const Logbook& book = chain.logbook;
     for (int i = 0; i < size_of(book.fresh_charts); ++i) {
       seen[atlas[book.fresh_charts[i]].region].fresh_log_rho.push_back(book.fresh_log_rho[i]);
     }
 
-    const auto path = book.path.matrix();
-    const Index start = detail::settled_from(book.path);
-    detail::Sightings strays;
-    std::vector<int> stray_regions;
-    for (Index i = start, next = start; i < path.cols(); i = next) {
-      while (next < path.cols() && path.col(next) == path.col(i)) ++next;
-      density.locate(x = path.col(i), location);
-      const int chart = rng.pick(location.shares, location.shares.sum());
-      const int region = book.home == anywhere ? atlas[chart].region : book.home;
-      const bool stray = book.home == anywhere && !covers(atlas, location);
-      if (stray) stray_regions.push_back(region);
-      (stray ? strays : seen[region])
-          .add(x, book.path.log_density[i], static_cast<double>(next - i), location.log_q);
+    const std::vector<detail::Sighting> sightings = detail::read_path(book, atlas, density, rng);
+    std::optional<Region> region =
+        book.home == anywhere ? detail::region_of_strays(sightings) : std::nullopt;
+    for (const detail::Sighting& one : sightings) {
+      if (one.covered || !region) seen[one.region].add(one);
     }
-
-    // A chain that spent much of its time off the atlas has found a place of its own.
-    if (as_vector(strays.repeats).sum() > 0.5 * static_cast<double>(path.cols() - start)) {
-      if (std::optional<Region> region = detail::region_of_strays(strays)) {
-        leads.push_back(region->top.x);
-        regions.push_back(std::move(*region));
-        continue;
-      }
-    }
-    for (Index i = 0; i < strays.draws.size(); ++i) {
-      const double log_density = strays.draws.log_density[i];
-      seen[stray_regions[i]].add(strays.point(i).x, log_density, strays.repeats[i],
-                                 log_density - strays.log_rho[i]);
+    if (region) {
+      leads.push_back(region->top.x);
+      regions.push_back(std::move(*region));
     }
   }
 
@@ -197,7 +254,7 @@ inline std::vector<Vector> refit(const Atlas& atlas, Regions& regions,
     regions[r].visits += regions[r].recent_visits;
     if (seen[r].draws.size() == 0) continue;
     if (regions[r].charts.empty()) regions[r].charts = {regions[r].outline};
-    detail::update_shape(regions[r].charts, seen[r], rng);
+    detail::update_shape(regions[r].charts, seen[r]);
     regions[r].resident = seen[r].point(seen[r].draws.size() - 1);
     regions[r].level = seen[r].mean(seen[r].draws.log_density);
     if (as_vector(seen[r].log_rho).maxCoeff() > worst) {

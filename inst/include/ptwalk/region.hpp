@@ -4,14 +4,14 @@
 
 #include <vector>
 
-#include "atlas.hpp"
+#include "modes.hpp"
 
 namespace ptwalk {
 
 struct Region {
-  Chart outline;        // its shape when it was found
-  Point top;            // the highest point seen then
-  bool smooth = false;  // `top` is a regular maximum, and `outline` its Laplace approximation
+  Chart outline;  // its shape when it was found
+  Point top;      // the highest point seen then
+  Summit summit = Summit::none;
   double log_mass = -infinity;
   int scouts = 0;      // that reached it from elsewhere
   Count found_at = 0;  // calls of the target by then
@@ -24,11 +24,14 @@ struct Region {
   double recent_visits = 0;  // in the last round
   double support = 0;        // how many draws `log_mass` rests on
 
+  // Whether `top` is a regular maximum, and `outline` its Laplace approximation.
+  bool smooth() const { return summit == Summit::certain; }
+
   template <class Visit>
   void fields(Visit&& visit) {
     visit("outline", outline);
     visit("top", top);
-    visit("smooth", smooth);
+    visit("summit", summit);
     visit("log_mass", log_mass);
     visit("scouts", scouts);
     visit("found_at", found_at);
@@ -44,14 +47,14 @@ struct Region {
 using Regions = std::vector<Region>;
 
 // A region whose log density is `level` on average, with the mass that a Gaussian would then have.
-inline Region make_region(Chart outline, const Point& top, double level, bool smooth) {
+inline Region make_region(Chart outline, const Point& top, double level, Summit summit) {
   const auto d = static_cast<double>(outline.dimension());
   Region region;
   region.log_mass = level + outline.log_volume() + d / 2 * (1 + std::log(2 * pi));
   region.outline = std::move(outline);
-  region.outline.df = smooth ? 6 + d : 5 + d / 4;
+  region.summit = summit;
+  region.outline.df = region.smooth() ? 6 + d : 5 + d / 4;
   region.top = region.resident = top;
-  region.smooth = smooth;
   region.level = level;
   return region;
 }

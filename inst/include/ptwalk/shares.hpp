@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "types.hpp"
+#include "random.hpp"
 
 namespace ptwalk {
 
@@ -56,8 +56,35 @@ struct Shares {
   Vector arms = Vector::Constant(arm::count, 1.0 / arm::count);
   double pivot = 0.25;  // the share of steps that move the second point
 
+  double high_log_rho = infinity;  // few draws are above it
+
+  // Where rho is unusually high the atlas falls short, and fresh draws are refused for a long time.
+  // So the higher it is, the likelier that a step is one of a few local ones instead. The kernel
+  // corrects for that, as for any choice of move that depends on the state.
+  static constexpr std::array escapes{arm::plain,       arm::whitened,    arm::refresh + 1,
+                                      arm::refresh + 2, arm::refresh + 3, arm::refresh + 4};
+
+  double escape_chance(double log_rho) const {
+    const double excess = log_rho - high_log_rho;
+    return excess > 0 ? 0.85 * std::min(square(excess / 3), 1.0) : 0;
+  }
+
+  double chance_of(int which, double log_rho) const {
+    const double escape = escape_chance(log_rho);
+    if (escape == 0) return arms[which];
+    const auto times = static_cast<double>(std::count(escapes.begin(), escapes.end(), which));
+    return (1 - escape) * arms[which] + escape * times / escapes.size();
+  }
+
+  int pick(double log_rho, Rng& rng) const {
+    const double escape = escape_chance(log_rho);
+    return escape > 0 && rng.uniform() < escape ? escapes[rng.below(escapes.size())]
+                                                : rng.pick(arms, 1);
+  }
+
   template <class Visit>
   void fields(Visit&& visit) {
+    visit("high_log_rho", high_log_rho);
     visit("arms", arms);
     visit("pivot", pivot);
   }
@@ -98,7 +125,7 @@ inline Shares choose_shares(const Progress& progress, const Vector& allowed, dou
     const double refused = 1 - progress.accepted[arm::fresh] / (progress.cost[arm::fresh] + 1);
     const double local_share = 0.5 * square(refused);
     const Vector measured = (1 - local_share) * detail::best_mix(rates, allowed) +
-                            local_share * detail::best_mix(rates, local);
+                            local_share * detail::best_mix(rates.topRows(rates.rows() - 1), local);
     shares.arms = spread * shares.arms + (1 - spread) * measured;
   }
   // The weights of the regions and the evidence are estimated from fresh draws.

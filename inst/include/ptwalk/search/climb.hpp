@@ -24,10 +24,12 @@ class Climber {
     } else {
       for (Index j = 0; j < d; ++j) curvature[j] = central_difference(j, 1e-4 * reach(j));
     }
+    // A flat axis beside a steep one gets no long step: what looks flat may be a stair.
+    const double least = std::max(0.01, std::sqrt(curvature.lpNorm<Eigen::Infinity>()) / 3);
     spread = Matrix::Zero(d, d);
     for (Index j = 0; j < d; ++j) {
       spread(j, j) = 1 / std::max({std::abs(curvature[j]), std::abs(gradient_[j]) / (2 * reach(j)),
-                                   0.01 / square(reach(j))});
+                                   least / square(reach(j))});
     }
   }
 

@@ -120,11 +120,11 @@ class Journey {
     for (int r = 0; r < size_of(regions_); ++r) {
       const Region& region = regions_[r];
       const double fall = region.top.log_density - point.log_density;
-      const double core = region.smooth ? 1 + d_ / 2 : 1 + d_;
-      if (region.scouts == 0 || fall < (region.smooth ? -0.05 : -2) || fall > 1 + core) continue;
+      const double core = region.smooth() ? 1 + d_ / 2 : 1 + d_;
+      if (region.scouts == 0 || fall < (region.smooth() ? -0.05 : -2) || fall > 1 + core) continue;
       const double distance2 = region.outline.distance2(point.x);
       if (distance2 < core &&
-          (!region.smooth || std::abs(fall - distance2 / 2) < 0.1 + distance2 / 4)) {
+          (!region.smooth() || std::abs(fall - distance2 / 2) < 0.1 + distance2 / 4)) {
         scout_.reached = r;
         return true;
       }
@@ -138,6 +138,7 @@ class Journey {
     const Index patience = 6 + dimension_;
     double milestone = start.log_density;
     int restarts = 0;
+    Region bulk;  // where the climb seemed to be nearest to the most mass
     for (Index step = 1; step < 100 + 20 * dimension_; ++step) {
       const Status status = climber.step();
       const Point& point = climber.point;
@@ -147,11 +148,21 @@ class Journey {
                    point.log_density - std::exchange(milestone, point.log_density))) {
         return Result::nothing;
       }
-      if (status == Status::climbing) continue;
-
       Chart guess{point.x, Matrix()};
       if (!guess.set_scatter(climber.spread)) break;
-      const Region rough_guess = make_region(guess, point, point.log_density - d_ / 2, true);
+      const Region rough_guess =
+          make_region(guess, point, point.log_density - d_ / 2, Summit::likely);
+      // Up the neck of a funnel the density rises for ever, but the mass was left behind.
+      if (rough_guess.log_mass > bulk.log_mass) bulk = rough_guess;
+      if (rough_guess.log_mass < bulk.log_mass - 8 - d_ / 2 &&
+          point.log_density > bulk.top.log_density + 8 + d_) {
+        scout_.reached = nearest_known(bulk.top);
+        if (scout_.reached >= 0 && regions_[scout_.reached].summit == Summit::none)
+          return Result::known;
+        scout_.reached = -1;
+        return wander(bulk.top, bulk.outline.factor.rowwise().norm(), Summit::none);
+      }
+      if (status == Status::climbing) continue;
       if (status == Status::level && hopeless(point.log_density, 0) &&
           rough_guess.log_mass < least_log_mass_) {
         return report(rough_guess);
@@ -159,14 +170,16 @@ class Journey {
       if (f_.remaining() < dimension_ * (dimension_ + 8)) return report(widened(rough_guess));
       const std::optional<Curvature> curvature = measure_curvature(f_, point, guess.factor);
       if (!curvature) break;
-      if (curvature->rise < 0.05) {
+      const bool summit = curvature->rise < 0.002 * d_;
+      if (summit || ++restarts > 2) {
+        if (curvature->rise > 1) break;
         guess.factor = curvature->factor;
-        return report(widened(make_region(guess, point, point.log_density - d_ / 2, true)));
+        return report(widened(make_region(guess, point, point.log_density - d_ / 2,
+                                          summit ? Summit::certain : Summit::none)));
       }
-      if (++restarts > 2) break;
       climber.restart(curvature->factor * curvature->factor.transpose());
     }
-    return wander(climber.point, climber.spread.diagonal().cwiseAbs().cwiseSqrt());
+    return wander(climber.point, climber.spread.diagonal().cwiseAbs().cwiseSqrt(), Summit::likely);
   }
 
   // The curvature at a pointed or a flat top misjudges its width, so each axis is checked.
@@ -180,8 +193,8 @@ class Journey {
     return region;
   }
 
-  // Whether the nearest region can be reached in a straight line that has no dip.
-  bool joins_known(const Point& point) {
+  // The nearest region that a scout has mapped, or -1 if none is near.
+  int nearest_known(const Point& point) const {
     int nearest = -1;
     double least = 9 * (d_ + 4);
     for (int r = 0; r < size_of(regions_); ++r) {
@@ -190,6 +203,12 @@ class Journey {
       least = distance2;
       nearest = r;
     }
+    return nearest;
+  }
+
+  // Whether the nearest region can be reached in a straight line that has no dip.
+  bool joins_known(const Point& point) {
+    const int nearest = nearest_known(point);
     if (nearest < 0) return false;
     const Region& region = regions_[nearest];
     if (point.log_density > region.top.log_density + 2) return false;
@@ -202,7 +221,7 @@ class Journey {
   }
 
   // `scales` are a guess at the width along each coordinate.
-  Result wander(const Point& start, Vector scales) {
+  Result wander(const Point& start, Vector scales, Summit summit) {
     if (joins_known(start)) return Result::known;
     for (Index j = 0; j < dimension_; ++j) {
       scales[j] = std::clamp(scales[j], 1e-6, 1 + std::abs(start.x[j]));
@@ -222,7 +241,7 @@ class Journey {
     const Index best = std::max_element(path.log_density.begin(), path.log_density.end()) -
                        path.log_density.begin();
     const Point top{path.matrix().col(best), path.log_density[best]};
-    return report(make_region(wanderer.chart_of(path), top, level_of(path), false));
+    return report(make_region(wanderer.chart_of(path), top, level_of(path), summit));
   }
 
   Result report(const Region& region) {

@@ -61,7 +61,7 @@ inline int find_twin(const Regions& regions, const Region& found) {
   const auto d = static_cast<double>(found.outline.dimension());
   for (int r = 0; r < size_of(regions); ++r) {
     const Region& known = regions[r];
-    const bool smooth = known.smooth && found.smooth;
+    const bool smooth = known.smooth() && found.smooth();
     const double near = smooth ? 1 : 1 + d;
     if (known.scouts > 0 &&
         std::abs(known.top.log_density - found.top.log_density) < (smooth ? 0.3 : 2 + d / 2) &&
