@@ -2,8 +2,8 @@
 #'
 #' These read the value of [Runtwalk()], whether ptwalk or Rtwalk made it.
 #'
-#' * `PlotLogObj()` draws the trace of the log density, `PlotHist()` a histogram of one parameter, and
-#'   `TS()` the traces of up to ten.
+#' * `PlotLogObj()` draws the trace of the log density, `PlotHist()` a histogram of one parameter,
+#'   and `TS()` the traces of up to ten.
 #' * `SaveOutput()` writes the path of the first point with [write.table()].
 #' * `Ana()` prints the mean fraction of coordinates that each move changed, and the integrated
 #'   autocorrelation time (IAT), both between `from` and `to`; and `acc / Tr` and the highest log
@@ -14,8 +14,8 @@
 #' @param par (whole number) A parameter. For `Ana()`, 0 stands for the value of `Obj`.
 #' @param pars (whole numbers) Some parameters.
 #' @param prime (flag) Whether to take the path of the second point.
-#' @param file (string or connection) Where to write. Unless it is `""`, `Ana()` writes one line there:
-#'   `dim`, the four fractions, `acc / Tr`, the highest log density, and the IAT over `dim`.
+#' @param file (string or connection) Where to write. Unless it is `""`, `Ana()` writes one line
+#'   there: `dim`, the four fractions, `acc / Tr`, the highest log density, and the IAT over `dim`.
 #' @param xlab,main,row.names,col.names,... (any) Passed to [hist()] or [write.table()].
 #'
 #' @return `PlotHist()` gives the value of [hist()], and the others `NULL`, all invisibly.

@@ -21,7 +21,7 @@ check_pair <- function(x, xp, labels) {
     abort("{.arg {labels[1 + is_point(x)]}} must be one or more finite numbers.")
   }
   if (length(x) != length(xp)) {
-    abort("{.arg {labels}} must have the same length, but have {length(x)} and {length(xp)} values.")
+    abort("{.arg {labels}} must have the same length, and not {length(x)} and {length(xp)}.")
   }
   if (all(x == xp)) {
     abort(c(
@@ -56,7 +56,8 @@ check_captured_data <- function(call, frame, sampler, target) {
   }
 }
 
-# Gives `value`, which the function `role` returned at `x`, as a log density. `Obj` returns minus that.
+# Gives `value`, which the function `role` returned at `x`, as a log density. `Obj` returns minus
+# that.
 as_log_density <- function(value, role, x) {
   if (is.numeric(value) && length(value) == 1 && !is.na(value)) {
     log_density <- if (role == "Obj") -value[[1]] else value[[1]]
@@ -85,8 +86,8 @@ refuse_value <- function(value, role, point, fit = NULL) {
 refuse_rtwalk_start <- function(x, label, reason, chain = NULL) {
   point <- name_point(x)
   abort(c(
-    "{.arg {label}}{if (is.null(chain)) '' else paste(' of chain', chain)} is outside the support, at
-     {format_point(point)}.",
+    "{.arg {label}}{if (is.null(chain)) '' else paste(' of chain', chain)} is outside the support,
+     at {format_point(point)}.",
     x = "{reason}",
     i = "Both points must lie where the density is positive."
   ), class = "ptwalk_start_error", point = point)

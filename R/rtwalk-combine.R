@@ -2,7 +2,7 @@
 # the draws of a chain still on its way down would be taken for part of a mode.
 
 #' @export
-read_chains.twalk <- function(draws) {
+read_chains.twalk <- function(draws) { # nolint: object_name_linter.
   chains <- twalk_chains(draws, "draws")
   settled_chains(lapply(chains, `[[`, "samples"), lapply(chains, `[[`, "log_posterior"))
 }
@@ -18,7 +18,8 @@ settled_chains <- function(chains, log_density) {
   )
 }
 
-# All but the first fifth, or more if the log density took longer to reach the median of the last half.
+# All but the first fifth, or more if the log density took longer to reach the median of the last
+# half.
 settled_rows <- function(rows, log_density) {
   all <- seq_len(rows)
   usual <- stats::median(log_density[all > rows / 2])

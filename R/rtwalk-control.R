@@ -3,7 +3,8 @@
 #' The settings of [twalk()] and [twalk_step()]. The defaults are those of Christen and Fox (2010).
 #'
 #' @param n1 (number) How many coordinates a move changes, on average.
-#' @param aw,at (numbers) The constants of the walk move, above 0, and of the traverse move, above 1.
+#' @param aw,at (numbers) The constants of the walk move, above 0, and of the traverse move, above
+#'   1.
 #' @param kernel_probs (four numbers) The relative shares of traverse, walk, blow and hop, in that
 #'   order or by name.
 #' @param penalty_prob (number) The share of steps that are penalty moves, below 1. The move is the
@@ -47,7 +48,7 @@ check_kernel_probs <- function(probs) {
   }
   if (is.null(names(probs))) names(probs) <- twalk_moves
   if (!all(twalk_moves %in% names(probs))) {
-    abort("Names in {.arg kernel_probs} must be {.val {twalk_moves}}, but are {.val {names(probs)}}.")
+    abort("{.arg kernel_probs} must be named {.val {twalk_moves}}, or have no names.")
   }
   probs[twalk_moves] / sum(probs)
 }

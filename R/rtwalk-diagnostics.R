@@ -1,11 +1,11 @@
 #' Rtwalk 2: diagnose and draw samples
 #'
 #' `calculate_diagnostics()` prints a table of estimates and diagnostics, with a line of warning if
-#' they show that the draws should not be trusted. `visualize_results()` draws the trace, density and
-#' autocorrelation of up to six parameters, and the joint draws when there are two.
+#' they show that the draws should not be trusted. `visualize_results()` draws the trace, density
+#' and autocorrelation of up to six parameters, and the joint draws when there are two.
 #'
-#' @param samples (matrix, data frame or list) Draws, one row each. `calculate_diagnostics()` also takes
-#'   a list of them, one a chain.
+#' @param samples (matrix, data frame or list) Draws, one row each. `calculate_diagnostics()` also
+#'   takes a list of them, one a chain.
 #' @param burnin_frac (number) The share of each chain to leave out, from its start.
 #' @param param_names (strings or `NULL`) The parameters' names. By default, those of the columns.
 #' @param title (string) A heading.
@@ -15,10 +15,11 @@
 #' @param show_acf (flag) Whether to draw the autocorrelations.
 #'
 #' @return `calculate_diagnostics()` gives a data frame, invisibly, with one row a `Parameter`:
-#'   * `Mean`, `SD`, `Q2.5`, `Median` and `Q97.5`, to four decimals or four digits of `SD`, whichever
-#'     is finer.
-#'   * `ESS`, `ESS_bulk`, `ESS_tail` and `Rhat`, from [posterior::ess_basic()], [posterior::ess_bulk()],
-#'     [posterior::ess_tail()] and [posterior::rhat()], on chains cut to the shortest.
+#'   * `Mean`, `SD`, `Q2.5`, `Median` and `Q97.5`, to four decimals or four digits of `SD`,
+#'     whichever is finer.
+#'   * `ESS`, `ESS_bulk`, `ESS_tail` and `Rhat`, from [posterior::ess_basic()],
+#'     [posterior::ess_bulk()], [posterior::ess_tail()] and [posterior::rhat()], on chains cut to
+#'     the shortest.
 #'   * `MCSE`, the standard error of the mean; `IAT`, the draws for each effective one; and `IAT_n`,
 #'     that over the number of parameters.
 #'
@@ -68,9 +69,7 @@ visualize_results <- function(samples, true_values = NULL, title = "Results", bu
   colnames(draws) <- rtwalk_variables(colnames(draws), ncol(draws))
   joint <- ncol(draws) == 2
   outline <- if (joint && !is.null(true_covariance)) normal_ellipse(true_covariance)
-  if (!is.null(true_values) && (!is.numeric(true_values) || length(true_values) != ncol(draws))) {
-    abort("{.arg true_values} must be {ncol(draws)} number{?s}, but it is {describe(true_values)}.")
-  }
+  check_true_values(true_values, ncol(draws))
 
   shown <- limit_panels(seq_len(ncol(draws)))
   columns <- 2 + check_flag(show_acf)
@@ -85,6 +84,12 @@ visualize_results <- function(samples, true_values = NULL, title = "Results", bu
     if (joint) joint_panel(draws, true_values, outline)
   })
   invisible()
+}
+
+check_true_values <- function(values, dimension) {
+  if (!is.null(values) && (!is.numeric(values) || length(values) != dimension)) {
+    abort("{.arg true_values} must be {dimension} number{?s}, but it is {describe(values)}.")
+  }
 }
 
 # A list of numeric matrices, one a chain.

@@ -7,7 +7,8 @@
 #'
 #' @param x,object (`twalk`) A result of [twalk()].
 #' @param burnin_frac (number) The share of each chain to leave out, from its start.
-#' @param pars (numbers, strings or `NULL`) The parameters to draw, at most 6. By default the first 4.
+#' @param pars (numbers, strings or `NULL`) The parameters to draw, at most 6. By default the first
+#'   4.
 #' @param companion (flag) Whether to take the path of the second point.
 #' @param ... (any) Not used.
 #'
@@ -15,16 +16,16 @@
 #' * `summary()`: the table of [calculate_diagnostics()], which prints with each move's rates.
 #' * `plot()`: `x`, invisibly. It draws the trace and the density of the log posterior and of each
 #'   parameter, with one colour a chain.
-#' * `coda::as.mcmc()`, for one chain, and `coda::as.mcmc.list()`: coda's objects, which count the true
-#'   iterations.
-#' * `posterior::as_draws()`, `as_draws_array()` and `as_draws_df()`: posterior's objects, with the log
-#'   density as `lp__`.
+#' * `coda::as.mcmc()`, for one chain, and `coda::as.mcmc.list()`: coda's objects, which count the
+#'   true iterations.
+#' * `posterior::as_draws()`, `as_draws_array()` and `as_draws_df()`: posterior's objects, with the
+#'   log density as `lp__`.
 #'
 #' Where an interrupt left chains of different lengths, the conversions cut them to the shortest.
 #' @family Rtwalk's interfaces
 #' @examples
 #' set.seed(1)
-#' result <- twalk(function(x) -sum(x^2) / 2, 20000, c(a = 0, b = 0), c(1, 1), show_progress = FALSE)
+#' result <- twalk(function(x) -sum(x^2) / 2, 20000, c(a = 0, b = 0), c(1, 1))
 #' result
 #' summary(result)
 #' plot(result)

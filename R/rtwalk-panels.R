@@ -31,7 +31,7 @@ with_panels <- function(cells, code, widths, title = NULL) {
 
 trace_panel <- function(iterations, values, label, mark = NULL) {
   graphics::plot(
-    range(unlist(lapply(iterations, range))), range(unlist(lapply(values, range)), mark, finite = TRUE),
+    range(lapply(iterations, range)), range(lapply(values, range), mark, finite = TRUE),
     type = "n", xlab = "Iteration", ylab = label
   )
   for (i in seq_along(values)) {
@@ -67,7 +67,7 @@ joint_panel <- function(draws, mark, outline) {
   graphics::plot(rbind(shown, outline, mark), type = "n")
   graphics::points(shown, pch = 16, col = grDevices::adjustcolor(chain_colour(1), 0.3))
   if (!is.null(outline)) graphics::lines(outline, col = mark_colour, lwd = 2)
-  if (!is.null(mark)) graphics::points(mark[1], mark[2], pch = 3, col = mark_colour, lwd = 2, cex = 2)
+  if (!is.null(mark)) graphics::points(t(mark), pch = 3, col = mark_colour, lwd = 2, cex = 2)
 }
 
 normal_ellipse <- function(covariance, mass = 0.95) {

@@ -1,6 +1,9 @@
 # Runs for both of Rtwalk's interfaces. They use the runners of ptwalk(), with a slice of their own
 # that records more.
 
+# Progress is shown by default, so a run this short must not print a bar.
+quiet_seconds <- 1
+
 # 52 bits of R's generator. The one-step functions take a seed for every step, and 2^31 distinct
 # steps would be too few.
 rtwalk_seed <- function() sum(floor(stats::runif(2) * 2^26) * c(2^26, 1))
@@ -14,6 +17,7 @@ rtwalk_target <- function(log_density, data = list(), inline = FALSE) {
   )
 }
 
+# nolint start: object_name_linter, object_length_linter.
 #' @export
 open_target.ptwalk_target_rtwalk <- function(target, names = NULL) {
   handle <- NextMethod()
@@ -25,6 +29,7 @@ open_target.ptwalk_target_rtwalk <- function(target, names = NULL) {
   }
   handle
 }
+# nolint end
 
 # A walk has those fields of a fit that the runners read. `chains` holds each chain's `first` and
 # `second` points, and `plan` the fields of the C++ Walk but for those and the bounds.
@@ -52,8 +57,8 @@ check_walk_size <- function(rows, dimension, keep_second) {
     abort(c(
       "The stored points would take {format_count(signif(gb, 2))} GB, and the limit is {max_gb} GB
        or 2 billion rows.",
-      i = "Ask for fewer iterations, or thin them with {.fn twalk} or {.fn ptwalk}. If the machine has
-           three times that much memory, raise the option {.code ptwalk.rtwalk_max_gb}."
+      i = "Ask for fewer iterations, or thin them with {.fn twalk} or {.fn ptwalk}. If the machine
+           has three times that much memory, raise the option {.code ptwalk.rtwalk_max_gb}."
     ))
   }
 }
@@ -69,12 +74,13 @@ run_walk <- function(walk, result, role, how = run_options(), watch = function(w
     runner$close()
     bar$close()
   }))
+  began <- now()
   fault <- NULL
   tryCatch(
     while (is.null(fault)) {
       status <- core_status(walk$state)
-      bar$show(walk$state, status)
       if (length(status$pending) == 0) break
+      if (now() - began > quiet_seconds) bar$show(walk$state, status)
       slice <- runner$advance(walk$state, status)
       walk <- absorb_paths(walk, slice)
       fault <- slice$fault
@@ -110,8 +116,8 @@ absorb_paths <- function(walk, slice) {
 
 gather_field <- function(parts, field) as.double(unlist(lapply(parts, `[[`, field)))
 
-# list(draws, log_density) of the "first" or "second" `point`, from some `paths`. They hold each place
-# once, with the number of rows that it fills. `start` is a point to put ahead of them.
+# list(draws, log_density) of the "first" or "second" `point`, from some `paths`. They hold each
+# place once, with the number of rows that it fills. `start` is a point to put ahead of them.
 unpack_track <- function(paths, point, dimension, start = NULL, names = NULL) {
   tracks <- lapply(paths, `[[`, point)
   if (!is.null(start)) {

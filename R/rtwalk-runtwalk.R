@@ -1,25 +1,29 @@
 #' Rtwalk 1.8: run the t-walk
 #'
-#' Runs one chain of the t-walk, from minus the log density and a test of the support. It discards no
-#' warm-up and does not judge the run. For new work use [ptwalk()], to which [rtwalk] is a guide.
+#' Runs one chain of the t-walk, from minus the log density and a test of the support. It discards
+#' no warm-up and does not judge the run. For new work use [ptwalk()], to which [rtwalk] is a guide.
 #'
-#' Every call of `Obj` comes right after a call of `Supp` at the same point, so `Supp` may leave work
-#' for `Obj` to use. An `Obj` that fails or gives `NaN` is treated as [ptwalk()] treats its target. An
-#' interrupt returns the iterations so far, with a warning. The limit on size is that of [twalk()].
+#' Every call of `Obj` comes right after a call of `Supp` at the same point, so `Supp` may leave
+#' work for `Obj` to use. An `Obj` that fails or gives `NaN` is treated as [ptwalk()] treats its
+#' target. An interrupt returns the iterations so far, with a warning. The limit on size is that of
+#' [twalk()].
 #'
 #' @param Tr (whole number) How many steps.
 #' @param dim (whole number) The number of parameters.
-#' @param Obj (function) A `function(x, ...)` that gives **minus** the log density, up to a constant.
-#' @param Supp (function) A `function(x)` that gives `TRUE` within the support and `FALSE` outside it.
+#' @param Obj (function) A `function(x, ...)` that gives **minus** the log density, up to a
+#'   constant.
+#' @param Supp (function) A `function(x)` that gives `TRUE` within the support and `FALSE` outside
+#'   it.
 #' @param x0,xp0 (numeric vectors) The two starting points, which differ in every coordinate.
-#' @param PlotObj (function or `FALSE`) With two parameters, a `function(add)` that draws the target.
-#'   The paths of both points are drawn over it, in place of the trace.
-#' @param PlotLogPost (flag) Whether to draw the trace of the log density: on a screen as the run goes,
-#'   and to a file at its end.
-#' @param dynty,pathcol (strings) The paths are points if `dynty` is `"p"`, and otherwise lines in the
-#'   colour `pathcol`.
+#' @param PlotObj (function or `FALSE`) With two parameters, a `function(add)` that draws the
+#'   target. The paths of both points are drawn over it, in place of the trace.
+#' @param PlotLogPost (flag) Whether to draw the trace of the log density: on a screen as the run
+#'   goes, and to a file at its end.
+#' @param dynty,pathcol (strings) The paths are points if `dynty` is `"p"`, and otherwise lines in
+#'   the colour `pathcol`.
 #' @param add (flag) Passed to the first call of `PlotObj`.
-#' @param at,aw (numbers) The constants of the traverse move, above 1, and of the walk move, above 0.
+#' @param at,aw (numbers) The constants of the traverse move, above 1, and of the walk move, above
+#'   0.
 #' @param pphi (number) The chance that a move changes a given coordinate.
 #' @param F1,F2,F3 (numbers) The cumulative shares of traverse, walk and blow. Hop has the rest.
 #' @param ... (any) Data for `Obj`.
@@ -29,13 +33,14 @@
 #'   * `acc`: the sum, over accepted steps, of the fraction of coordinates moved.
 #'   * `Us`, `Ups`: the `Tr + 1` values of `Obj` at each of the two points, the start first.
 #'   * `output`, `outputp`: their paths, with as many rows. With one parameter they are vectors.
-#'   * `recacc`: one row a step, with the move (1 traverse, 2 walk, 3 blow, 4 hop) and the fraction of
-#'     coordinates moved, which is 0 on a rejection.
+#'   * `recacc`: one row a step, with the move (1 traverse, 2 walk, 3 blow, 4 hop) and the fraction
+#'     of coordinates moved, which is 0 on a rejection.
 #' @family Rtwalk's interfaces
 #' @examples
 #' set.seed(1)
+#' energy <- function(x, shape) sum(x - (shape - 1) * log(x))
 #' info <- Runtwalk(
-#'   Tr = 20000, Obj = function(x, shape) sum(x - (shape - 1) * log(x)), Supp = function(x) all(x > 0),
+#'   Tr = 20000, Obj = energy, Supp = function(x) all(x > 0),
 #'   x0 = c(1, 2), xp0 = c(3, 1), shape = 3
 #' )
 #' colMeans(info$output[-(1:1000), ])
@@ -47,7 +52,8 @@ NULL
 #' @export
 Runtwalk <- function(Tr, dim = length(x0), Obj, Supp, x0, xp0, PlotObj = FALSE, PlotLogPost = TRUE,
                      dynty = "b", pathcol = "grey", add = FALSE, at = 6, aw = 1.5,
-                     pphi = min(dim, 4) / dim, F1 = 0.4918, F2 = F1 + 0.4918, F3 = F2 + 0.0082, ...) {
+                     pphi = min(dim, 4) / dim, F1 = 0.4918, F2 = F1 + 0.4918, F3 = F2 + 0.0082,
+                     ...) {
   check_function(Obj)
   check_function(Supp)
   check_captured_data(sys.call(), parent.frame(), Runtwalk, Obj)

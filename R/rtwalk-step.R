@@ -1,30 +1,33 @@
 #' Rtwalk 1.8 and 2: one step of the t-walk
 #'
-#' For use inside a sampler of your own. `twalk_step()`, of version 2, makes one step. `OneMove()`, of
-#' version 1.8, makes one proposal, which you accept when `runif(1) < A`. Both draw on R's generator.
+#' For use inside a sampler of your own. `twalk_step()`, of version 2, makes one step. `OneMove()`,
+#' of version 1.8, makes one proposal, which you accept when `runif(1) < A`. Both draw on R's
+#' generator.
 #'
 #' @section Inside a Gibbs sampler:
 #' A step takes both points to be draws from the one target that it is given. Suppose that another
-#' block `s` is then drawn given `x` alone. `xp` is now no draw from the conditional given the new `s`,
-#' and the chain is biased, however long it runs. With `s` equal to 1 or 5 and `x` normal with that
-#' standard deviation, the mean of `x^2` settles near 11.1, and should be 13.
+#' block `s` is then drawn given `x` alone. `xp` is now no draw from the conditional given the new
+#' `s`, and the chain is biased, however long it runs. With `s` equal to 1 or 5 and `x` normal with
+#' that standard deviation, the mean of `x^2` settles near 11.1, and should be 13.
 #'
-#' The exact way keeps two whole copies of the state, `(x, s)` and `(xp, sp)`. For each copy in turn:
+#' The exact way keeps two whole copies of the state, `(x, s)` and `(xp, sp)`. For each copy in
+#' turn:
 #'
-#' 1. Step under that copy's conditional, with its own point as `x`, the other copy's as `xp`, and the
-#'    penalty move off.
+#' 1. Step under that copy's conditional, with its own point as `x`, the other copy's as `xp`, and
+#'    the penalty move off.
 #' 2. Keep the result for its own point, and discard the one for the other.
 #' 3. Draw its other blocks.
 #'
 #' The other copy's point is then only a pivot, which may be anything. Each copy is a chain with the
-#' right distribution. The other point must lie in the support of this copy's conditional, unless you
-#' pass any finite number as `log_xp` or `Up`, which also saves an evaluation. See the examples.
+#' right distribution. The other point must lie in the support of this copy's conditional, unless
+#' you pass any finite number as `log_xp` or `Up`, which also saves an evaluation. See the examples.
 #'
-#' @param log_posterior (function) A `function(x, ...)` that gives the log density, as for [twalk()].
-#' @param x,xp (numeric vectors) The two points. They must differ; where they share a coordinate, `xp`
-#'   is first moved a little.
-#' @param log_x,log_xp (numbers or `NULL`) The log density at each point. With `NULL` it is evaluated,
-#'   as it must be whenever the target has changed.
+#' @param log_posterior (function) A `function(x, ...)` that gives the log density, as for
+#'   [twalk()].
+#' @param x,xp (numeric vectors) The two points. They must differ; where they share a coordinate,
+#'   `xp` is first moved a little.
+#' @param log_x,log_xp (numbers or `NULL`) The log density at each point. With `NULL` it is
+#'   evaluated, as it must be whenever the target has changed.
 #' @param control (list) Settings, from [twalk_control()].
 #' @param U,Up (numbers) The values of `Obj` at `x` and `xp`.
 #' @param ... (any) Data for `log_posterior` or `Obj`.
@@ -34,10 +37,10 @@
 #'   `kernel`; whether the proposal was `accepted`, and whether it `moved` a point; and `error`, the
 #'   message if `log_posterior` failed at the proposal, or else `NULL`.
 #'
-#'   `OneMove()` gives a list: the proposed pair `y` and `yp`, and `propU` and `propUp`, the values of
-#'   `Obj` there; `A`, the Metropolis-Hastings ratio; `funh`, the move (1 traverse, 2 walk, 3 blow, 4
-#'   hop); and `nphi`, how many coordinates it changes. Outside the support `A` is 0, and the value
-#'   for the point that moved is `NULL`.
+#'   `OneMove()` gives a list: the proposed pair `y` and `yp`, and `propU` and `propUp`, the values
+#'   of `Obj` there; `A`, the Metropolis-Hastings ratio; `funh`, the move (1 traverse, 2 walk, 3
+#'   blow, 4 hop); and `nphi`, how many coordinates it changes. Outside the support `A` is 0, and
+#'   the value for the point that moved is `NULL`.
 #' @family Rtwalk's interfaces
 #' @examples
 #' # s is 1 or 5 with equal chances, and x given s is normal. The mean of x^2 is 13.
@@ -150,8 +153,8 @@ check_step_value <- function(value, name = deparse(substitute(value))) {
 
 last_settings <- new.env(parent = emptyenv())
 
-# Checking settings costs more than a step, and a loop passes the same ones every time. `settings` is
-# evaluated only when `key` is not the last call's.
+# Checking settings costs more than a step, and a loop passes the same ones every time. `settings`
+# is evaluated only when `key` is not the last call's.
 remember_settings <- function(key, settings) {
   if (!identical(last_settings$entry$key, list(key))) {
     last_settings$entry <- list(key = list(key), settings = settings)

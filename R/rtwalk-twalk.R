@@ -4,12 +4,12 @@
 #' Neither discards a warm-up or judges the run: read [summary()][rtwalk-results] before you trust
 #' it. For new work use [ptwalk()], to which [rtwalk] is a guide.
 #'
-#' [set.seed()] fixes the result, whatever `n_cores` is. A continuation gives the draws of one longer
-#' run if nothing has used R's generator in between.
+#' [set.seed()] fixes the result, whatever `n_cores` is. A continuation gives the draws of one
+#' longer run if nothing has used R's generator in between.
 #'
-#' An error in `log_posterior` rejects the point, and one warning counts such errors. A value that is
-#' `NaN`, `NA`, `Inf` or not one number ends the run, with an error whose `$fit` holds the iterations
-#' so far. An interrupt returns them, with a warning.
+#' An error in `log_posterior` rejects the point, and one warning counts such errors. A value that
+#' is `NaN`, `NA`, `Inf` or not one number ends the run, with an error whose `$fit` holds the
+#' iterations so far. An interrupt returns them, with a warning.
 #'
 #' A run whose stored points would take over 8 GB is refused before it starts, unless the option
 #' `ptwalk.rtwalk_max_gb` allows more.
@@ -17,9 +17,9 @@
 #' @param log_posterior (function) A `function(x, ...)` that gives the log density at `x`, up to a
 #'   constant, and `-Inf` outside the support.
 #' @param n_iter (whole number) How many steps each chain makes.
-#' @param x0,xp0 (numeric vectors or matrices) The two starting points, the same for all chains or one
-#'   row a chain. They must differ; where they share a coordinate, `xp0` is moved a little. Their names
-#'   name the parameters, and `x` then carries them on every call.
+#' @param x0,xp0 (numeric vectors or matrices) The two starting points, the same for all chains or
+#'   one row a chain. They must differ; where they share a coordinate, `xp0` is moved a little.
+#'   Their names name the parameters, and `x` then carries them on every call.
 #' @param n_chains (whole number) How many chains, at most 1,000.
 #' @param n_cores (whole number or `NULL`) The most processes to use. `NULL` stands for the option
 #'   `mc.cores`, or else all cores but one. A short run stays in this process.
@@ -31,14 +31,14 @@
 #' @param append (flag) Whether the result begins with the iterations of `object`.
 #'
 #' @return A list that inherits class `twalk`, with [methods][rtwalk-results] to read it.
-#'   * `samples`, `companion_samples`: the paths of the two points, without the start. Each chain has
-#'     `n_iter %/% thin` rows, and the chains follow one another. `$all_samples` gives the first above
-#'     the second.
+#'   * `samples`, `companion_samples`: the paths of the two points, without the start. Each chain
+#'     has `n_iter %/% thin` rows, and the chains follow one another. `$all_samples` gives the first
+#'     above the second.
 #'   * `log_posterior`, `companion_log_posterior`: the log density at those rows.
-#'   * `acceptance_rate`, the sum of `move_rate` and `no_move_rate`: a step that picks no coordinate is
-#'     accepted, and moves nothing. `kernel_statistics` has the counts and rates by move.
-#'   * `n_evaluations`, `n_errors`, `first_error`: the calls of `log_posterior` at proposals that gave
-#'     a value, those that failed, and the first failure's message.
+#'   * `acceptance_rate`, the sum of `move_rate` and `no_move_rate`: a step that picks no coordinate
+#'     is accepted, and moves nothing. `kernel_statistics` has the counts and rates by move.
+#'   * `n_evaluations`, `n_errors`, `first_error`: the calls of `log_posterior` at proposals that
+#'     gave a value, those that failed, and the first failure's message.
 #'   * `n_iter`, `thin`, `n_chains`, `total_iterations`, `n_dim`, `interrupted` and `control`.
 #'   * For one chain, `final_state`: `x`, `xp`, `log_x` and `log_xp`. For several,
 #'     `individual_chains`: a result for each.
@@ -95,7 +95,8 @@ twalk_continue <- function(object, log_posterior, n_iter, n_cores = NULL, show_p
 
   seed <- rtwalk_seed()
   point_names <- colnames(earlier[[1]]$samples)
-  walk <- new_walk(target, restart_chains(target, ends, point_names, append), point_names, plan, seed)
+  chains <- restart_chains(target, ends, point_names, append)
+  walk <- new_walk(target, chains, point_names, plan, seed)
   walk$state$chains <- Map(function(chain, end) {
     stream <- attr(end, "stream")
     if (identical(stream$next_seed, seed)) chain$rng <- stream$rng

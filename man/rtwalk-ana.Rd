@@ -42,8 +42,8 @@ SaveOutput(
 
 \item{par}{(whole number) A parameter. For \code{Ana()}, 0 stands for the value of \code{Obj}.}
 
-\item{file}{(string or connection) Where to write. Unless it is \code{""}, \code{Ana()} writes one line there:
-\code{dim}, the four fractions, \code{acc / Tr}, the highest log density, and the IAT over \code{dim}.}
+\item{file}{(string or connection) Where to write. Unless it is \code{""}, \code{Ana()} writes one line
+there: \code{dim}, the four fractions, \code{acc / Tr}, the highest log density, and the IAT over \code{dim}.}
 
 \item{xlab, main, row.names, col.names, ...}{(any) Passed to \code{\link[=hist]{hist()}} or \code{\link[=write.table]{write.table()}}.}
 
@@ -59,8 +59,8 @@ These read the value of \code{\link[=Runtwalk]{Runtwalk()}}, whether ptwalk or R
 }
 \details{
 \itemize{
-\item \code{PlotLogObj()} draws the trace of the log density, \code{PlotHist()} a histogram of one parameter, and
-\code{TS()} the traces of up to ten.
+\item \code{PlotLogObj()} draws the trace of the log density, \code{PlotHist()} a histogram of one parameter,
+and \code{TS()} the traces of up to ten.
 \item \code{SaveOutput()} writes the path of the first point with \code{\link[=write.table]{write.table()}}.
 \item \code{Ana()} prints the mean fraction of coordinates that each move changed, and the integrated
 autocorrelation time (IAT), both between \code{from} and \code{to}; and \code{acc / Tr} and the highest log

@@ -19,7 +19,8 @@ twalk_control(
 \arguments{
 \item{n1}{(number) How many coordinates a move changes, on average.}
 
-\item{aw, at}{(numbers) The constants of the walk move, above 0, and of the traverse move, above 1.}
+\item{aw, at}{(numbers) The constants of the walk move, above 0, and of the traverse move, above
+1.}
 
 \item{kernel_probs}{(four numbers) The relative shares of traverse, walk, blow and hop, in that
 order or by name.}

@@ -23,8 +23,8 @@ visualize_results(
 )
 }
 \arguments{
-\item{samples}{(matrix, data frame or list) Draws, one row each. \code{calculate_diagnostics()} also takes
-a list of them, one a chain.}
+\item{samples}{(matrix, data frame or list) Draws, one row each. \code{calculate_diagnostics()} also
+takes a list of them, one a chain.}
 
 \item{burnin_frac}{(number) The share of each chain to leave out, from its start.}
 
@@ -42,10 +42,11 @@ distribution whose 95\% ellipse is drawn about \code{true_values}, or else about
 \value{
 \code{calculate_diagnostics()} gives a data frame, invisibly, with one row a \code{Parameter}:
 \itemize{
-\item \code{Mean}, \code{SD}, \code{Q2.5}, \code{Median} and \code{Q97.5}, to four decimals or four digits of \code{SD}, whichever
-is finer.
-\item \code{ESS}, \code{ESS_bulk}, \code{ESS_tail} and \code{Rhat}, from \code{\link[posterior:ess_basic]{posterior::ess_basic()}}, \code{\link[posterior:ess_bulk]{posterior::ess_bulk()}},
-\code{\link[posterior:ess_tail]{posterior::ess_tail()}} and \code{\link[posterior:rhat]{posterior::rhat()}}, on chains cut to the shortest.
+\item \code{Mean}, \code{SD}, \code{Q2.5}, \code{Median} and \code{Q97.5}, to four decimals or four digits of \code{SD},
+whichever is finer.
+\item \code{ESS}, \code{ESS_bulk}, \code{ESS_tail} and \code{Rhat}, from \code{\link[posterior:ess_basic]{posterior::ess_basic()}},
+\code{\link[posterior:ess_bulk]{posterior::ess_bulk()}}, \code{\link[posterior:ess_tail]{posterior::ess_tail()}} and \code{\link[posterior:rhat]{posterior::rhat()}}, on chains cut to
+the shortest.
 \item \code{MCSE}, the standard error of the mean; \code{IAT}, the draws for each effective one; and \code{IAT_n},
 that over the number of parameters.
 }
@@ -54,8 +55,8 @@ that over the number of parameters.
 }
 \description{
 \code{calculate_diagnostics()} prints a table of estimates and diagnostics, with a line of warning if
-they show that the draws should not be trusted. \code{visualize_results()} draws the trace, density and
-autocorrelation of up to six parameters, and the joint draws when there are two.
+they show that the draws should not be trusted. \code{visualize_results()} draws the trace, density
+and autocorrelation of up to six parameters, and the joint draws when there are two.
 }
 \examples{
 set.seed(1)

@@ -35,7 +35,8 @@
 
 \item{burnin_frac}{(number) The share of each chain to leave out, from its start.}
 
-\item{pars}{(numbers, strings or \code{NULL}) The parameters to draw, at most 6. By default the first 4.}
+\item{pars}{(numbers, strings or \code{NULL}) The parameters to draw, at most 6. By default the first
+4.}
 
 \item{companion}{(flag) Whether to take the path of the second point.}
 }
@@ -44,10 +45,10 @@
 \item \code{summary()}: the table of \code{\link[=calculate_diagnostics]{calculate_diagnostics()}}, which prints with each move's rates.
 \item \code{plot()}: \code{x}, invisibly. It draws the trace and the density of the log posterior and of each
 parameter, with one colour a chain.
-\item \code{coda::as.mcmc()}, for one chain, and \code{coda::as.mcmc.list()}: coda's objects, which count the true
-iterations.
-\item \code{posterior::as_draws()}, \code{as_draws_array()} and \code{as_draws_df()}: posterior's objects, with the log
-density as \code{lp__}.
+\item \code{coda::as.mcmc()}, for one chain, and \code{coda::as.mcmc.list()}: coda's objects, which count the
+true iterations.
+\item \code{posterior::as_draws()}, \code{as_draws_array()} and \code{as_draws_df()}: posterior's objects, with the
+log density as \code{lp__}.
 }
 
 Where an interrupt left chains of different lengths, the conversions cut them to the shortest.
@@ -61,7 +62,7 @@ and R may print a note that says so; ptwalk never replaces a method of Rtwalk.
 }
 \examples{
 set.seed(1)
-result <- twalk(function(x) -sum(x^2) / 2, 20000, c(a = 0, b = 0), c(1, 1), show_progress = FALSE)
+result <- twalk(function(x) -sum(x^2) / 2, 20000, c(a = 0, b = 0), c(1, 1))
 result
 summary(result)
 plot(result)

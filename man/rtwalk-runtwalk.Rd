@@ -31,24 +31,27 @@ Runtwalk(
 
 \item{dim}{(whole number) The number of parameters.}
 
-\item{Obj}{(function) A \verb{function(x, ...)} that gives \strong{minus} the log density, up to a constant.}
+\item{Obj}{(function) A \verb{function(x, ...)} that gives \strong{minus} the log density, up to a
+constant.}
 
-\item{Supp}{(function) A \verb{function(x)} that gives \code{TRUE} within the support and \code{FALSE} outside it.}
+\item{Supp}{(function) A \verb{function(x)} that gives \code{TRUE} within the support and \code{FALSE} outside
+it.}
 
 \item{x0, xp0}{(numeric vectors) The two starting points, which differ in every coordinate.}
 
-\item{PlotObj}{(function or \code{FALSE}) With two parameters, a \verb{function(add)} that draws the target.
-The paths of both points are drawn over it, in place of the trace.}
+\item{PlotObj}{(function or \code{FALSE}) With two parameters, a \verb{function(add)} that draws the
+target. The paths of both points are drawn over it, in place of the trace.}
 
-\item{PlotLogPost}{(flag) Whether to draw the trace of the log density: on a screen as the run goes,
-and to a file at its end.}
+\item{PlotLogPost}{(flag) Whether to draw the trace of the log density: on a screen as the run
+goes, and to a file at its end.}
 
-\item{dynty, pathcol}{(strings) The paths are points if \code{dynty} is \code{"p"}, and otherwise lines in the
-colour \code{pathcol}.}
+\item{dynty, pathcol}{(strings) The paths are points if \code{dynty} is \code{"p"}, and otherwise lines in
+the colour \code{pathcol}.}
 
 \item{add}{(flag) Passed to the first call of \code{PlotObj}.}
 
-\item{at, aw}{(numbers) The constants of the traverse move, above 1, and of the walk move, above 0.}
+\item{at, aw}{(numbers) The constants of the traverse move, above 1, and of the walk move, above
+0.}
 
 \item{pphi}{(number) The chance that a move changes a given coordinate.}
 
@@ -63,23 +66,25 @@ A list, which \code{\link[=Ana]{Ana()}} and its companions read.
 \item \code{acc}: the sum, over accepted steps, of the fraction of coordinates moved.
 \item \code{Us}, \code{Ups}: the \code{Tr + 1} values of \code{Obj} at each of the two points, the start first.
 \item \code{output}, \code{outputp}: their paths, with as many rows. With one parameter they are vectors.
-\item \code{recacc}: one row a step, with the move (1 traverse, 2 walk, 3 blow, 4 hop) and the fraction of
-coordinates moved, which is 0 on a rejection.
+\item \code{recacc}: one row a step, with the move (1 traverse, 2 walk, 3 blow, 4 hop) and the fraction
+of coordinates moved, which is 0 on a rejection.
 }
 }
 \description{
-Runs one chain of the t-walk, from minus the log density and a test of the support. It discards no
-warm-up and does not judge the run. For new work use \code{\link[=ptwalk]{ptwalk()}}, to which \link{rtwalk} is a guide.
+Runs one chain of the t-walk, from minus the log density and a test of the support. It discards
+no warm-up and does not judge the run. For new work use \code{\link[=ptwalk]{ptwalk()}}, to which \link{rtwalk} is a guide.
 }
 \details{
-Every call of \code{Obj} comes right after a call of \code{Supp} at the same point, so \code{Supp} may leave work
-for \code{Obj} to use. An \code{Obj} that fails or gives \code{NaN} is treated as \code{\link[=ptwalk]{ptwalk()}} treats its target. An
-interrupt returns the iterations so far, with a warning. The limit on size is that of \code{\link[=twalk]{twalk()}}.
+Every call of \code{Obj} comes right after a call of \code{Supp} at the same point, so \code{Supp} may leave
+work for \code{Obj} to use. An \code{Obj} that fails or gives \code{NaN} is treated as \code{\link[=ptwalk]{ptwalk()}} treats its
+target. An interrupt returns the iterations so far, with a warning. The limit on size is that of
+\code{\link[=twalk]{twalk()}}.
 }
 \examples{
 set.seed(1)
+energy <- function(x, shape) sum(x - (shape - 1) * log(x))
 info <- Runtwalk(
-  Tr = 20000, Obj = function(x, shape) sum(x - (shape - 1) * log(x)), Supp = function(x) all(x > 0),
+  Tr = 20000, Obj = energy, Supp = function(x) all(x > 0),
   x0 = c(1, 2), xp0 = c(3, 1), shape = 3
 )
 colMeans(info$output[-(1:1000), ])

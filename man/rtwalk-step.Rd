@@ -34,13 +34,14 @@ OneMove(
 )
 }
 \arguments{
-\item{log_posterior}{(function) A \verb{function(x, ...)} that gives the log density, as for \code{\link[=twalk]{twalk()}}.}
+\item{log_posterior}{(function) A \verb{function(x, ...)} that gives the log density, as for
+\code{\link[=twalk]{twalk()}}.}
 
-\item{x, xp}{(numeric vectors) The two points. They must differ; where they share a coordinate, \code{xp}
-is first moved a little.}
+\item{x, xp}{(numeric vectors) The two points. They must differ; where they share a coordinate,
+\code{xp} is first moved a little.}
 
-\item{log_x, log_xp}{(numbers or \code{NULL}) The log density at each point. With \code{NULL} it is evaluated,
-as it must be whenever the target has changed.}
+\item{log_x, log_xp}{(numbers or \code{NULL}) The log density at each point. With \code{NULL} it is
+evaluated, as it must be whenever the target has changed.}
 
 \item{control}{(list) Settings, from \code{\link[=twalk_control]{twalk_control()}}.}
 
@@ -48,13 +49,16 @@ as it must be whenever the target has changed.}
 
 \item{dim}{(whole number) The number of parameters.}
 
-\item{Obj}{(function) A \verb{function(x, ...)} that gives \strong{minus} the log density, up to a constant.}
+\item{Obj}{(function) A \verb{function(x, ...)} that gives \strong{minus} the log density, up to a
+constant.}
 
-\item{Supp}{(function) A \verb{function(x)} that gives \code{TRUE} within the support and \code{FALSE} outside it.}
+\item{Supp}{(function) A \verb{function(x)} that gives \code{TRUE} within the support and \code{FALSE} outside
+it.}
 
 \item{U, Up}{(numbers) The values of \code{Obj} at \code{x} and \code{xp}.}
 
-\item{at, aw}{(numbers) The constants of the traverse move, above 1, and of the walk move, above 0.}
+\item{at, aw}{(numbers) The constants of the traverse move, above 1, and of the walk move, above
+0.}
 
 \item{pphi}{(number) The chance that a move changes a given coordinate.}
 
@@ -65,33 +69,35 @@ as it must be whenever the target has changed.}
 \code{kernel}; whether the proposal was \code{accepted}, and whether it \code{moved} a point; and \code{error}, the
 message if \code{log_posterior} failed at the proposal, or else \code{NULL}.
 
-\code{OneMove()} gives a list: the proposed pair \code{y} and \code{yp}, and \code{propU} and \code{propUp}, the values of
-\code{Obj} there; \code{A}, the Metropolis-Hastings ratio; \code{funh}, the move (1 traverse, 2 walk, 3 blow, 4
-hop); and \code{nphi}, how many coordinates it changes. Outside the support \code{A} is 0, and the value
-for the point that moved is \code{NULL}.
+\code{OneMove()} gives a list: the proposed pair \code{y} and \code{yp}, and \code{propU} and \code{propUp}, the values
+of \code{Obj} there; \code{A}, the Metropolis-Hastings ratio; \code{funh}, the move (1 traverse, 2 walk, 3
+blow, 4 hop); and \code{nphi}, how many coordinates it changes. Outside the support \code{A} is 0, and
+the value for the point that moved is \code{NULL}.
 }
 \description{
-For use inside a sampler of your own. \code{twalk_step()}, of version 2, makes one step. \code{OneMove()}, of
-version 1.8, makes one proposal, which you accept when \code{runif(1) < A}. Both draw on R's generator.
+For use inside a sampler of your own. \code{twalk_step()}, of version 2, makes one step. \code{OneMove()},
+of version 1.8, makes one proposal, which you accept when \code{runif(1) < A}. Both draw on R's
+generator.
 }
 \section{Inside a Gibbs sampler}{
 
 A step takes both points to be draws from the one target that it is given. Suppose that another
-block \code{s} is then drawn given \code{x} alone. \code{xp} is now no draw from the conditional given the new \code{s},
-and the chain is biased, however long it runs. With \code{s} equal to 1 or 5 and \code{x} normal with that
-standard deviation, the mean of \code{x^2} settles near 11.1, and should be 13.
+block \code{s} is then drawn given \code{x} alone. \code{xp} is now no draw from the conditional given the new
+\code{s}, and the chain is biased, however long it runs. With \code{s} equal to 1 or 5 and \code{x} normal with
+that standard deviation, the mean of \code{x^2} settles near 11.1, and should be 13.
 
-The exact way keeps two whole copies of the state, \verb{(x, s)} and \verb{(xp, sp)}. For each copy in turn:
+The exact way keeps two whole copies of the state, \verb{(x, s)} and \verb{(xp, sp)}. For each copy in
+turn:
 \enumerate{
-\item Step under that copy's conditional, with its own point as \code{x}, the other copy's as \code{xp}, and the
-penalty move off.
+\item Step under that copy's conditional, with its own point as \code{x}, the other copy's as \code{xp}, and
+the penalty move off.
 \item Keep the result for its own point, and discard the one for the other.
 \item Draw its other blocks.
 }
 
 The other copy's point is then only a pivot, which may be anything. Each copy is a chain with the
-right distribution. The other point must lie in the support of this copy's conditional, unless you
-pass any finite number as \code{log_xp} or \code{Up}, which also saves an evaluation. See the examples.
+right distribution. The other point must lie in the support of this copy's conditional, unless
+you pass any finite number as \code{log_xp} or \code{Up}, which also saves an evaluation. See the examples.
 }
 
 \examples{

@@ -35,9 +35,9 @@ constant, and \code{-Inf} outside the support.}
 
 \item{n_iter}{(whole number) How many steps each chain makes.}
 
-\item{x0, xp0}{(numeric vectors or matrices) The two starting points, the same for all chains or one
-row a chain. They must differ; where they share a coordinate, \code{xp0} is moved a little. Their names
-name the parameters, and \code{x} then carries them on every call.}
+\item{x0, xp0}{(numeric vectors or matrices) The two starting points, the same for all chains or
+one row a chain. They must differ; where they share a coordinate, \code{xp0} is moved a little.
+Their names name the parameters, and \code{x} then carries them on every call.}
 
 \item{n_chains}{(whole number) How many chains, at most 1,000.}
 
@@ -59,14 +59,14 @@ name the parameters, and \code{x} then carries them on every call.}
 \value{
 A list that inherits class \code{twalk}, with \link[=rtwalk-results]{methods} to read it.
 \itemize{
-\item \code{samples}, \code{companion_samples}: the paths of the two points, without the start. Each chain has
-\code{n_iter \%/\% thin} rows, and the chains follow one another. \verb{$all_samples} gives the first above
-the second.
+\item \code{samples}, \code{companion_samples}: the paths of the two points, without the start. Each chain
+has \code{n_iter \%/\% thin} rows, and the chains follow one another. \verb{$all_samples} gives the first
+above the second.
 \item \code{log_posterior}, \code{companion_log_posterior}: the log density at those rows.
-\item \code{acceptance_rate}, the sum of \code{move_rate} and \code{no_move_rate}: a step that picks no coordinate is
-accepted, and moves nothing. \code{kernel_statistics} has the counts and rates by move.
-\item \code{n_evaluations}, \code{n_errors}, \code{first_error}: the calls of \code{log_posterior} at proposals that gave
-a value, those that failed, and the first failure's message.
+\item \code{acceptance_rate}, the sum of \code{move_rate} and \code{no_move_rate}: a step that picks no coordinate
+is accepted, and moves nothing. \code{kernel_statistics} has the counts and rates by move.
+\item \code{n_evaluations}, \code{n_errors}, \code{first_error}: the calls of \code{log_posterior} at proposals that
+gave a value, those that failed, and the first failure's message.
 \item \code{n_iter}, \code{thin}, \code{n_chains}, \code{total_iterations}, \code{n_dim}, \code{interrupted} and \code{control}.
 \item For one chain, \code{final_state}: \code{x}, \code{xp}, \code{log_x} and \code{log_xp}. For several,
 \code{individual_chains}: a result for each.
@@ -78,12 +78,12 @@ Neither discards a warm-up or judges the run: read \link[=rtwalk-results]{summar
 it. For new work use \code{\link[=ptwalk]{ptwalk()}}, to which \link{rtwalk} is a guide.
 }
 \details{
-\code{\link[=set.seed]{set.seed()}} fixes the result, whatever \code{n_cores} is. A continuation gives the draws of one longer
-run if nothing has used R's generator in between.
+\code{\link[=set.seed]{set.seed()}} fixes the result, whatever \code{n_cores} is. A continuation gives the draws of one
+longer run if nothing has used R's generator in between.
 
-An error in \code{log_posterior} rejects the point, and one warning counts such errors. A value that is
-\code{NaN}, \code{NA}, \code{Inf} or not one number ends the run, with an error whose \verb{$fit} holds the iterations
-so far. An interrupt returns them, with a warning.
+An error in \code{log_posterior} rejects the point, and one warning counts such errors. A value that
+is \code{NaN}, \code{NA}, \code{Inf} or not one number ends the run, with an error whose \verb{$fit} holds the
+iterations so far. An interrupt returns them, with a warning.
 
 A run whose stored points would take over 8 GB is refused before it starts, unless the option
 \code{ptwalk.rtwalk_max_gb} allows more.

@@ -4,24 +4,28 @@
 \alias{rtwalk}
 \title{Rtwalk: from its calls to ptwalk's}
 \description{
-A script for Rtwalk runs once \code{library(Rtwalk)} becomes \code{library(ptwalk)}, whether it was written for
-version 1.8 (\code{\link[=Runtwalk]{Runtwalk()}}, \code{\link[=OneMove]{OneMove()}}, \code{\link[=Ana]{Ana()}} and the plots) or for version 2 (\code{\link[=twalk]{twalk()}},
-\code{\link[=twalk_step]{twalk_step()}}, \code{\link[=calculate_diagnostics]{calculate_diagnostics()}} and the rest). Results that Rtwalk saved can be read too.
+A script for Rtwalk runs once \code{library(Rtwalk)} becomes \code{library(ptwalk)}, whether it was written
+for version 1.8 (\code{\link[=Runtwalk]{Runtwalk()}}, \code{\link[=OneMove]{OneMove()}}, \code{\link[=Ana]{Ana()}} and the plots) or for version 2 (\code{\link[=twalk]{twalk()}},
+\code{\link[=twalk_step]{twalk_step()}}, \code{\link[=calculate_diagnostics]{calculate_diagnostics()}} and the rest). Results that Rtwalk saved can be read
+too.
 }
 \details{
-Those functions run the t-walk as before. \code{\link[=ptwalk]{ptwalk()}} also finds starts, searches for modes, weighs
-them, and warns when a result should not be trusted. This page maps the one to the other, and
-\code{vignette("rtwalk", package = "ptwalk")} walks through an example.
+Those functions run the t-walk as before. \code{\link[=ptwalk]{ptwalk()}} also finds starts, searches for modes,
+weighs them, and warns when a result should not be trusted. This page maps the one to the other,
+and \code{vignette("rtwalk", package = "ptwalk")} walks through an example.
 }
 \section{From version 2}{
 \tabular{ll}{
    Rtwalk \tab ptwalk \cr
    \code{twalk(f, n, x0, xp0, y = y)} \tab \code{ptwalk(f, x0, y = y)} \cr
-   The same sampler and starts \tab \code{ptwalk(f, rbind(x0, xp0), method = "twalk", chains = 1, warmup = 0, iter = n)} \cr
-   \code{n_chains}, \code{n_cores}, \code{show_progress}, \code{thin} \tab \code{chains}, \code{cores}, \code{progress}, \code{thin} \cr
+   The same sampler \tab \code{method = "twalk"}, or \code{"penalised"} for the penalty move \cr
+   The same starts \tab \verb{init = rbind(x0, xp0), chains = 1} \cr
+   \code{n_iter}, \code{n_chains}, \code{thin} \tab \code{iter}, \code{chains}, \code{thin} \cr
+   \code{n_cores}, \code{show_progress} \tab \code{cores}, \code{progress} \cr
    \code{burnin_frac} \tab \code{warmup}, which is discarded as the run goes \cr
-   \code{twalk_control(n1, aw, at, kernel_probs)} \tab \code{ptwalk_control(coordinates =, walk_scale =, traverse_scale =, move_shares =)} \cr
-   \code{penalty_prob}, \code{penalty_kappa} \tab \code{method = "penalised"}, and \code{ptwalk_control(penalty_share =, kappa =)} \cr
+   \code{n1}, \code{kernel_probs} \tab \code{ptwalk_control(coordinates = n1, move_shares = kernel_probs)} \cr
+   \code{aw}, \code{at} \tab \code{ptwalk_control(walk_scale = aw, traverse_scale = at)} \cr
+   \code{penalty_prob}, \code{penalty_kappa} \tab \code{penalty_share} and \code{kappa} in \code{ptwalk_control()} \cr
    \code{twalk_continue(result, f, n)} \tab \code{resume(fit, iter = n)} \cr
    \code{result$samples}, \code{result$log_posterior} \tab \code{as.matrix(fit)}, \code{unlist(fit$log_density)} \cr
    \code{result$kernel_statistics}, \code{result$n_evaluations} \tab \code{fit$moves}, \code{fit$evaluations} \cr
@@ -38,7 +42,8 @@ them, and warns when a result should not be trusted. This page maps the one to t
 and \code{upper} can take the place of \code{Supp}.\tabular{ll}{
    Rtwalk \tab ptwalk \cr
    \code{Runtwalk(Tr, dim, Obj, Supp, x0, xp0)} \tab \code{ptwalk(f, x0, iter = Tr)} \cr
-   \code{at}, \code{aw}, \code{pphi} \tab \code{ptwalk_control(traverse_scale = at, walk_scale = aw, coordinates = pphi * dim)} \cr
+   \code{aw}, \code{at} \tab \code{ptwalk_control(walk_scale = aw, traverse_scale = at)} \cr
+   \code{pphi} \tab \code{ptwalk_control(coordinates = pphi * dim)} \cr
    \code{F1}, \code{F2}, \code{F3} \tab \code{ptwalk_control(move_shares = diff(c(0, F1, F2, F3, 1)))} \cr
    \code{info$output}, \code{-info$Us} \tab \code{as.matrix(fit)}, \code{unlist(fit$log_density)} \cr
    \code{Ana(info)} \tab \code{summary(fit)}, \code{fit$moves} \cr
@@ -51,24 +56,26 @@ and \code{upper} can take the place of \code{Supp}.\tabular{ll}{
 
 \section{Runs that stuck in different modes}{
 
-\code{\link[=combine_modes]{combine_modes()}} takes a result of \code{\link[=twalk]{twalk()}} or \code{\link[=Runtwalk]{Runtwalk()}}, or a list of them, and gives each mode
-its weight. Pass the log density as its target: \code{f} above, and not \code{Obj}. It leaves out the first
-fifth of each chain as burn-in, or more if the log density took longer to reach the median of the
-chain's last half. To choose the burn-in yourself, pass the rows that you want as matrices.
+\code{\link[=combine_modes]{combine_modes()}} takes a result of \code{\link[=twalk]{twalk()}} or \code{\link[=Runtwalk]{Runtwalk()}}, or a list of them, and gives each
+mode its weight. Pass the log density as its target: \code{f} above, and not \code{Obj}. It leaves out the
+first fifth of each chain as burn-in, or more if the log density took longer to reach the median
+of the chain's last half. To choose the burn-in yourself, pass the rows that you want as
+matrices.
 }
 
 \section{What may differ}{
 
-The draws have the same distribution as those of Rtwalk 2.2 and later, but a seed gives other draws.
+The draws have the same distribution as those of Rtwalk 2.2 and later, but a seed gives other
+draws.
 
-Results from before Rtwalk 2.2 may differ a little from ours. Its versions 2.1 and 2.2 corrected the
-acceptance ratios of the blow and hop moves, and ptwalk has the corrected ones in both interfaces.
-Those moves make 1.6\% of steps, so the effect is small: version 1.8.0 puts the variance of a standard
-normal at about 1.03 with 2 parameters, and 1.08 with 10.
+Results from before Rtwalk 2.2 may differ a little from ours. Its versions 2.1 and 2.2 corrected
+the acceptance ratios of the blow and hop moves, and ptwalk has the corrected ones in both
+interfaces. Those moves make 1.6\% of steps, so the effect is small: version 1.8.0 puts the
+variance of a standard normal at about 1.03 with 2 parameters, and 1.08 with 10.
 
-Messages, printouts and plots have their own wording and look, and Rtwalk's internal functions have
-no counterpart. A call written as \code{Rtwalk::twalk()} still goes to Rtwalk. With both packages attached,
-a plain \code{twalk()} is that of the one attached last.
+Messages, printouts and plots have their own wording and look, and Rtwalk's internal functions
+have no counterpart. A call written as \code{Rtwalk::twalk()} still goes to Rtwalk. With both packages
+attached, a plain \code{twalk()} is that of the one attached last.
 }
 
 \examples{

@@ -35,7 +35,9 @@ switching_target <- function(at, instead, target = standard_normal) {
   }
 }
 
-signal_interrupt <- function(x) signalCondition(structure(list(), class = c("interrupt", "condition")))
+signal_interrupt <- function(x) {
+  signalCondition(structure(list(), class = c("interrupt", "condition")))
+}
 
 # How many standard errors the mean of a chain's `values` lies from `truth`.
 chain_score <- function(values, truth) abs(mean(values) - truth) / posterior::mcse_mean(values)

@@ -6,7 +6,8 @@ test_that("SaveOutput() writes the rows and parameters asked for", {
     as.matrix(utils::read.table(file, header = TRUE, check.names = FALSE))
   }
   expect_equal(written(), info$output[1:50, ], ignore_attr = TRUE)
-  expect_equal(written(pars = c(3, 1), from = 7, to = 7), cbind("X 3" = info$output[7, 3], "X 1" = info$output[7, 1]))
+  expect_equal(written(pars = c(3, 1), from = 7, to = 7),
+               cbind("X 3" = info$output[7, 3], "X 1" = info$output[7, 1]))
   expect_identical(colnames(written(pars = -2, col.names = c("a", "c"))), c("a", "c"))
 })
 
@@ -35,7 +36,8 @@ test_that("Ana() measures the autocorrelation time between `from` and `to`", {
 test_that("the plots show the rows asked for, with one parameter or several", {
   for (dimension in c(1, 3)) {
     info <- short_runtwalk(x0 = numeric(dimension))
-    expect_equal(drawn_points(PlotLogObj(info, 20, 90))[[1]][1:2], list(x = 20:90, y = -info$Us[20:90]))
+    expect_equal(drawn_points(PlotLogObj(info, 20, 90))[[1]][1:2],
+                 list(x = 20:90, y = -info$Us[20:90]))
     traces <- drawn_points(TS(info, from = 11, prime = TRUE))
     expect_equal(traces[[length(traces)]]$y, as.matrix(info$outputp)[11:200, dimension])
     expect_identical(

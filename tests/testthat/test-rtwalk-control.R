@@ -11,7 +11,8 @@ test_that("both interfaces hand the same constants to the core, and the engine c
   control <- twalk_control(n1 = 1.5, aw = 0.7, at = 3, kernel_probs = c(4, 2, 1, 1), engine = "R")
   result <- short_twalk(x0 = numeric(3), control = control)
   set.seed(1)
-  info <- short_runtwalk(x0 = numeric(3), pphi = 0.5, aw = 0.7, at = 3, F1 = 0.5, F2 = 0.75, F3 = 0.875)
+  info <- short_runtwalk(x0 = numeric(3), pphi = 0.5, aw = 0.7, at = 3,
+                         F1 = 0.5, F2 = 0.75, F3 = 0.875)
   expect_identical(info$output[-1, ], result$samples)
   expect_identical(info$outputp[-1, ], result$companion_samples)
 })

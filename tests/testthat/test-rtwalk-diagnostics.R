@@ -54,7 +54,8 @@ test_that("visualize_results() draws its panels, and the true ellipse", {
   expect_output(expect_identical(panels(7), 18L), "first 6 of 7")
 
   covariance <- rbind(c(2, 1), c(1, 3))
-  curves <- drawn_points(visualize_results(short_twalk()$samples, 1:2, true_covariance = covariance))
+  draws <- short_twalk()$samples
+  curves <- drawn_points(visualize_results(draws, 1:2, true_covariance = covariance))
   ellipse <- curves[[length(curves) - 1]]
   distances <- stats::mahalanobis(cbind(ellipse$x, ellipse$y), 1:2, covariance)
   expect_equal(range(distances), rep(stats::qchisq(0.95, 2), 2))

@@ -32,7 +32,8 @@ test_that("Rtwalk keeps its methods, in whichever order the packages load", {
   source <- file.path(withr::local_tempdir(), "Rtwalk")
   library <- withr::local_tempdir()
   dir.create(file.path(source, "R"), recursive = TRUE)
-  writeLines(c("Package: Rtwalk", "Version: 0.1", "Imports: coda"), file.path(source, "DESCRIPTION"))
+  writeLines(c("Package: Rtwalk", "Version: 0.1", "Imports: coda"),
+             file.path(source, "DESCRIPTION"))
   writeLines("own <- function(...) 'Rtwalk'", file.path(source, "R", "own.R"))
   writeLines(c(
     "importFrom(coda, as.mcmc)",
@@ -46,9 +47,11 @@ test_that("Rtwalk keeps its methods, in whichever order the packages load", {
       lapply(order, loadNamespace)
       ours <- ptwalk::twalk(function(x) -x^2, 50, 0, 1, show_progress = FALSE)
       lapply(list(structure(list(), class = "twalk"), ours), function(x) {
-        vapply(list(summary(x), coda::as.mcmc(x), posterior::as_draws(x)), function(y) class(y)[1], "")
+        values <- list(summary(x), coda::as.mcmc(x), posterior::as_draws(x))
+        vapply(values, function(y) class(y)[1], "")
       })
     }, list(order), libpath = c(library, .libPaths()))
-    expect_identical(classes, list(rep("character", 3), c("ptwalk_twalk_summary", "mcmc", "draws_array")))
+    expect_identical(classes[[1]], rep("character", 3))
+    expect_identical(classes[[2]], c("ptwalk_twalk_summary", "mcmc", "draws_array"))
   }
 })

@@ -1,7 +1,7 @@
 test_that("a script for version 1.8 gets its fields, and draws from the target", {
   set.seed(1)
   energy <- function(x, shape) sum(x - (shape - 1) * log(x))
-  info <- short_runtwalk(40000, energy, function(x) all(x > 0), x0 = c(1, 2, 3), shape = 3, pphi = 0.5)
+  info <- short_runtwalk(40000, energy, function(x) all(x > 0), x0 = 1:3, shape = 3, pphi = 0.5)
   expect_named(info, c("dim", "Tr", "acc", "Us", "Ups", "output", "outputp", "recacc"))
   expect_identical(info$output[1, ], c(1, 2, 3))
   expect_identical(dim(info$outputp), c(40001L, 3L))

@@ -7,10 +7,12 @@ test_that("twalk_step() makes the first step of twalk()", {
   control <- twalk_control(n1 = 1, kernel_probs = rep(1, 4), penalty_prob = 0.2)
   for (seed in 1:30) {
     run <- withr::with_seed(seed, short_twalk(1, control = control))
-    step <- withr::with_seed(seed, twalk_step(standard_normal, c(a = 0, b = 0), c(1, 1), control = control))
+    set.seed(seed)
+    step <- twalk_step(standard_normal, c(a = 0, b = 0), c(1, 1), control = control)
     counts <- run$kernel_statistics[run$kernel_statistics$proposed == 1, ]
     expect_identical(step, c(run$final_state, list(
-      kernel = counts$kernel, accepted = counts$accepted == 1, moved = counts$moved == 1, error = NULL
+      kernel = counts$kernel, accepted = counts$accepted == 1, moved = counts$moved == 1,
+      error = NULL
     )))
   }
 })
@@ -29,7 +31,7 @@ test_that("twalk_step() passes data, spares known densities and reports a failur
 
 test_that("OneMove() gives an uncapped ratio, and no energy outside the support", {
   set.seed(1)
-  propose <- function(support, ...) OneMove(2, normal_energy, support, c(5, 5), 25, c(4, 4), 16, ...)
+  propose <- function(inside, ...) OneMove(2, normal_energy, inside, c(5, 5), 25, c(4, 4), 16, ...)
   moves <- replicate(50, propose(everywhere, F1 = 0, F2 = 1, F3 = 1), simplify = FALSE)
   expect_named(moves[[1]], c("y", "propU", "yp", "propUp", "A", "funh", "nphi"))
   ratios <- sapply(moves, `[[`, "A")
@@ -39,7 +41,8 @@ test_that("OneMove() gives an uncapped ratio, and no energy outside the support"
   outside <- propose(function(x) FALSE)
   expect_identical(outside$A, 0)
   expect_null(if (identical(outside$y, c(5, 5))) outside$propUp else outside$propU)
-  expect_identical(propose(stop, pphi = 1e-9)[c("y", "A", "nphi")], list(y = c(5, 5), A = 1, nphi = 0L))
+  expect_identical(propose(stop, pphi = 1e-9)[c("y", "A", "nphi")],
+                   list(y = c(5, 5), A = 1, nphi = 0L))
 })
 
 test_that("each of OneMove()'s moves leaves the target invariant", {
@@ -51,11 +54,12 @@ test_that("each of OneMove()'s moves leaves the target invariant", {
     after <- t(apply(before, 1, function(row) {
       pair <- list(x = row[1:6], xp = row[7:12])
       for (i in 1:8) {
-        pair <- accepted_move(normal_energy, pair$x, pair$xp, F1 = share[1], F2 = share[2], F3 = share[3])
+        pair <- accepted_move(normal_energy, pair$x, pair$xp,
+                              F1 = share[1], F2 = share[2], F3 = share[3])
       }
       unlist(pair)
     }))
-    features <- function(pairs) pair_features(stats::pnorm(pairs[, 1:6]), stats::pnorm(pairs[, 7:12]))
+    features <- function(z) pair_features(stats::pnorm(z[, 1:6]), stats::pnorm(z[, 7:12]))
     expect_lt(invariance_score(features(before), features(after)), invariance_limit)
   }
 })
@@ -101,9 +105,10 @@ test_that("a Gibbs sampler with two whole copies is exact, and one with a shared
 
 test_that("points that share a coordinate do not stay frozen", {
   set.seed(4)
+  walk_only <- twalk_control(kernel_probs = c(0, 1, 0, 0))
   step <- pair <- list(x = c(0, 1), xp = c(0, 2))
   for (i in 1:40) {
-    step <- twalk_step(standard_normal, step$x, step$xp, control = twalk_control(kernel_probs = c(0, 1, 0, 0)))
+    step <- twalk_step(standard_normal, step$x, step$xp, control = walk_only)
     pair <- accepted_move(normal_energy, pair$x, pair$xp, F1 = 0, F2 = 1, F3 = 1)
   }
   expect_true(step$x[1] != 0 && pair$x[1] != 0)

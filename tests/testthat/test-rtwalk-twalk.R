@@ -8,8 +8,9 @@ test_that("a script for version 2 gets its fields, and draws from the target", {
   expect_s3_class(result, "twalk")
   expect_named(result, c(
     "samples", "companion_samples", "log_posterior", "companion_log_posterior", "acceptance_rate",
-    "move_rate", "no_move_rate", "kernel_statistics", "n_iter", "thin", "n_chains", "total_iterations",
-    "n_dim", "n_evaluations", "n_errors", "first_error", "interrupted", "final_state", "control"
+    "move_rate", "no_move_rate", "kernel_statistics", "n_iter", "thin", "n_chains",
+    "total_iterations", "n_dim", "n_evaluations", "n_errors", "first_error", "interrupted",
+    "final_state", "control"
   ))
   expect_identical(dim(result$samples), c(13333L, 2L))
   expect_equal(result$log_posterior, apply(result$samples, 1, log_posterior, c(3, -1)))
@@ -23,7 +24,8 @@ test_that("a script for version 2 gets its fields, and draws from the target", {
 test_that("a step that picks no coordinate is accepted, moves nothing and costs no evaluation", {
   set.seed(2)
   result <- short_twalk(5000, x0 = numeric(6), control = twalk_control(n1 = 1))
-  moved <- rowSums(diff(rbind(rep(0:1, each = 6), cbind(result$samples, result$companion_samples))) != 0)
+  pairs <- rbind(rep(0:1, each = 6), cbind(result$samples, result$companion_samples))
+  moved <- rowSums(diff(pairs) != 0)
   empty <- (5 / 6)^6
   expect_equal(result$move_rate, mean(moved > 0))
   expect_lt(abs(result$no_move_rate - empty), 4.5 * sqrt(empty * (1 - empty) / 5000))
@@ -79,7 +81,7 @@ test_that("a continued run equals a longer one, for any lengths and thinning", {
 
 test_that("continuations of one result differ, unless they are seeded alike", {
   result <- short_twalk()
-  more <- function() twalk_continue(result, standard_normal, 50, NULL, FALSE, append = FALSE)$samples
+  more <- function() twalk_continue(result, standard_normal, 50, 1, FALSE, append = FALSE)$samples
   expect_false(identical(more(), more()))
   expect_identical(withr::with_seed(1, more()), withr::with_seed(1, more()))
   expect_identical(nrow(more()), 50L)
@@ -148,7 +150,8 @@ test_that("starts that share a coordinate are parted, whatever the scales", {
 test_that("bad arguments are named before the run", {
   positive <- function(x) if (all(x > 0)) 0 else -Inf
   expect_error(short_twalk(target = positive), "`x0` is outside", class = "ptwalk_start_error")
-  expect_error(short_twalk(9, positive, rbind(1, 2), rbind(2, -1), n_chains = 2), "`xp0` of chain 2")
+  expect_error(short_twalk(9, positive, rbind(1, 2), rbind(2, -1), n_chains = 2),
+               "`xp0` of chain 2")
   expect_error(short_twalk(target = function(x) stop("no data")), "no data")
   expect_error(short_twalk(xp0 = c(0, 0)), "must be different")
   expect_error(short_twalk(xp0 = 1:3), "same length")
@@ -179,7 +182,9 @@ test_that("the penalty move is accepted as often as its formula says", {
       2500, x0 = x[1:40, ], xp0 = y[1:40, ], n_chains = 40,
       control = twalk_control(penalty_prob = 0.3, penalty_kappa = kappa)
     )
-    rates <- sapply(result$individual_chains, function(one) one$kernel_statistics$acceptance_rate[5])
+    rates <- sapply(result$individual_chains, function(chain) {
+      chain$kernel_statistics$acceptance_rate[5]
+    })
     error <- sqrt(stats::var(rates) / 40 + stats::var(chance) / length(chance))
     expect_lt(abs(mean(rates) - mean(chance)), 4.5 * error)
     expect_lt(abs(result$kernel_statistics$proposed[5] / 1e5 - 0.3), 4.5 * sqrt(0.21 / 1e5))
