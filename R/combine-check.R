@@ -127,6 +127,12 @@ check_column <- function(values, variable, chain, lower, upper) {
       i = "Check {.arg lower} and {.arg upper}."
     ))
   }
+  if (all(values == round(values)) && count_distinct(values) %in% seq_len(length(values) / 10)[-1]) {
+    abort(c(
+      "{.field {variable}} takes only whole values, and must be continuous.",
+      i = "Sum it out of the target, and remove its column."
+    ))
+  }
 }
 
 # A number for each row, the same for equal rows and almost surely not for others.
@@ -179,12 +185,6 @@ check_mode_draws <- function(draws, fewest) {
         "{.field {variable}} is constant, at {signif(values[1], 4)}, in the draws near {where}.",
         i = "Every column must be a continuous parameter that the chain moves. Remove it, and pass
              its value to the target as data."
-      ))
-    }
-    if (all(values == round(values)) && count_distinct(values) < distinct / 2) {
-      abort(c(
-        "{.field {variable}} takes only whole values, and must be continuous.",
-        i = "Sum it out of the target, and remove its column."
       ))
     }
   }

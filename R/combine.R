@@ -18,8 +18,8 @@ max_combined_gb <- 4
 #' * `"kde"` is the jumping-modes chain of Medina-Aguayo and Christen (2020, Algorithm 4), which
 #'   compares the target with a kernel density estimate at each draw. Given `log_density`, it never
 #'   calls the target. It needs every bound in `lower` and `upper`, and it warns above 12 parameters.
-#'   The chain sets how many draws each mode gets, and the weights are those of its stationary
-#'   distribution.
+#'   The kernels' shape and width are fitted to each mode. The chain sets how many draws each mode
+#'   gets, and the weights are those of its stationary distribution.
 #'
 #' Both leave a draw's neighbours in time out of the density that it is compared with, and both bound
 #' their work by subsampling at even steps. The KDE uses at most 20,000 draws of a mode, and 4,000

@@ -94,3 +94,28 @@ Where they can differ:
 ")
 
 # Example 5 ----------------------------------------------------------------------------------------
+
+# One t-walk chain in each mode, of 10,000 draws. Pooled, they would give the modes a half each.
+uneven <- example_target("two_modes_uneven")
+combined <- sapply(seq_len(runs), function(seed) {
+  set.seed(seed)
+  starts <- matrix(rnorm(8), 4) + cbind(c(0, 0, 20, 20), c(0, 0, -20, -20))
+  fit <- suppressWarnings(classes = "ptwalk_warning", ptwalk(
+    uneven, starts, method = "twalk", chains = 2, warmup = 2000, iter = 1e5, thin = 10, seed = seed
+  ))
+  kde <- combine_modes(fit, method = "kde", iter = 1e5)
+  light <- function(result) mean(component_of(as.matrix(result), uneven) == 1)
+  100 * c(
+    `% in the light mode, pooled` = light(fit),
+    `% in the light mode, "kde"` = light(kde),
+    `% in the light mode, "bridge"` = light(combine_modes(fit, iter = 1e5)),
+    `% of jumps accepted` = kde$acceptance
+  )
+})
+print_table(
+  data.frame(
+    figure = rownames(combined), median = apply(combined, 1, median),
+    least = apply(combined, 1, min), most = apply(combined, 1, max), paper = c(NA, 10, NA, 20)
+  ),
+  "Example 5: weights of 0.1 and 0.9, from two stuck chains"
+)

@@ -80,8 +80,8 @@ times a mode, and at up to 10,000 of the mode's draws if their log densities are
 \item \code{"kde"} is the jumping-modes chain of Medina-Aguayo and Christen (2020, Algorithm 4), which
 compares the target with a kernel density estimate at each draw. Given \code{log_density}, it never
 calls the target. It needs every bound in \code{lower} and \code{upper}, and it warns above 12 parameters.
-The chain sets how many draws each mode gets, and the weights are those of its stationary
-distribution.
+The kernels' shape and width are fitted to each mode. The chain sets how many draws each mode
+gets, and the weights are those of its stationary distribution.
 }
 
 Both leave a draw's neighbours in time out of the density that it is compared with, and both bound

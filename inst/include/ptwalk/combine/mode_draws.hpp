@@ -92,8 +92,9 @@ struct ModeDraws {
     return chosen;
   }
 
-  // An estimate from n effective draws may have missed a part of the mode of mass about 1 / n.
-  double unseen_variance() const { return 1 / square(effective_sizes.minCoeff()); }
+  // n effective draws leave about 1 / n of a mode unseen, and the fitted density makes up only for
+  // some of that.
+  double unseen_variance() const { return square(0.5 / effective_sizes.minCoeff()); }
 
   double correlation_with(const Vector& log_fitted) const {
     const Vector a = log_density.array() - log_density.mean();

@@ -3,22 +3,17 @@
 // which charts make one mode.
 #pragma once
 
-#include <functional>
 #include <numeric>
 #include <vector>
 
 #include "../chart_fit.hpp"
+#include "../mixing.hpp"
 #include "../modes.hpp"
 #include "../space.hpp"
 #include "gap_search.hpp"
+#include "thinning.hpp"
 
 namespace ptwalk {
-
-// One matrix a chain, with one row a draw, in the user's coordinates.
-using ChainViews = std::vector<Eigen::Map<const Matrix>>;
-
-// Called between pieces of long work, on the caller's thread. It may throw to end the work.
-using Poll = std::function<void()>;
 
 struct Partition {
   Space space;
@@ -58,52 +53,7 @@ class ModeFinder {
 
 namespace detail {
 
-inline constexpr Index most_sampled = 12000;
-inline constexpr Index fewest_of_a_chain = 40;
 inline constexpr int most_pieces = 400;
-
-// The lag at which a chain stops getting further from where it was. Medians see the mixing within
-// a mode, and not the rare jumps between modes.
-inline Index forgetting_lag(const Eigen::Map<const Matrix>& chain) {
-  const auto reach = [&](Index lag) {
-    const Index pairs = std::min<Index>(300, chain.rows() - lag);
-    Eigen::ArrayXd typical(std::min<Index>(chain.cols(), 16));
-    Vector moves(pairs);
-    for (Index j = 0; j < typical.size(); ++j) {
-      const auto series = chain.col(j * chain.cols() / typical.size());
-      for (Index i = 0; i < pairs; ++i) {
-        const Index from = i * (chain.rows() - lag) / pairs;
-        moves[i] = std::abs(series[from + lag] - series[from]);
-      }
-      typical[j] = median(moves);
-    }
-    return typical;
-  };
-  // The ratio is 1/2 for a random walk, and 0.7 once the autocorrelation is down to about 1/2.
-  Index lag = 1;
-  while (lag * fewest_of_a_chain < chain.rows() &&
-         (reach(lag) / reach(4 * lag).max(1e-300)).min(1).mean() < 0.7) {
-    lag *= 2;
-  }
-  return lag;
-}
-
-// Distinct and nearly independent draws, one column each. Every chain gets the same room, so that
-// a short one is not lost among long ones.
-inline Matrix thin_out(const ChainViews& chains, const Poll& poll) {
-  const Index room = std::max(most_sampled / size_of(chains), fewest_of_a_chain);
-  Draws kept;
-  for (const auto& chain : chains) {
-    poll();
-    const Index n = chain.rows();
-    const Index count = std::min(n, std::clamp(n / forgetting_lag(chain), fewest_of_a_chain, room));
-    for (Index i = 0; i < count; ++i) {
-      const Vector x = chain.row(i * n / count);
-      if (i == 0 || x.transpose() != chain.row((i - 1) * n / count)) kept.add(x, 0);
-    }
-  }
-  return kept.matrix();
-}
 
 // The columns of the thinned draws that belong together, in order.
 using Piece = std::vector<Index>;
@@ -177,19 +127,78 @@ inline std::vector<Piece> regroup(const Matrix& points, const Atlas& atlas) {
   return pieces;
 }
 
+// A chain that lingers in a narrow tail leaves a clump there. It is a small part of any chain, and
+// has too few effective draws of some coordinate to show a valley.
+inline bool is_clump(const Thinned& thinned, const Piece& piece) {
+  for (int chain = 0; chain + 1 < size_of(thinned.edges); ++chain) {
+    const Index start = thinned.edges[chain];
+    const Index end = thinned.edges[chain + 1];
+    const auto within = [&](Index i) { return i >= start && i < end; };
+    if (2 * std::count_if(piece.begin(), piece.end(), within) > end - start) return false;
+  }
+  const Matrix points = columns_of(thinned.points, piece);
+  const double fewest = std::min(20.0, static_cast<double>(piece.size()) / 2);
+  for (Index j = 0; j < points.rows(); ++j) {
+    if (effective_size(points.row(j)) < fewest) return true;
+  }
+  return false;
+}
+
+// Joins each clump to the nearest true mode, unless that is 12 of its standard deviations away.
+inline void absorb_clumps(const Thinned& thinned, const std::vector<Piece>& pieces,
+                          std::vector<int>& mode_of_piece) {
+  const int modes = 1 + *std::max_element(mode_of_piece.begin(), mode_of_piece.end());
+  std::vector<Piece> members(modes);
+  for (int k = 0; k < size_of(pieces); ++k) {
+    Piece& own = members[mode_of_piece[k]];
+    own.insert(own.end(), pieces[k].begin(), pieces[k].end());
+  }
+  std::vector<bool> clump(modes);
+  Matrix means(thinned.points.rows(), modes);
+  Matrix spreads(thinned.points.rows(), modes);
+  for (int m = 0; m < modes; ++m) {
+    std::sort(members[m].begin(), members[m].end());
+    clump[m] = is_clump(thinned, members[m]);
+    const Matrix points = columns_of(thinned.points, members[m]);
+    means.col(m) = points.rowwise().mean();
+    spreads.col(m) = (points.colwise() - means.col(m)).cwiseAbs2().rowwise().mean().cwiseSqrt();
+  }
+  std::vector<int> number(modes, -1);
+  int numbered = 0;
+  for (int& mode : mode_of_piece) {
+    int host = mode;
+    double nearest = 12;
+    for (int m = 0; m < modes && clump[mode]; ++m) {
+      const double distance =
+          ((means.col(mode) - means.col(m)).array().abs() / (spreads.col(m).array() + 1e-300))
+              .maxCoeff();
+      if (clump[m] || distance >= nearest) continue;
+      nearest = distance;
+      host = m;
+    }
+    if (number[host] < 0) number[host] = numbered++;
+    mode = number[host];
+  }
+}
+
 }  // namespace detail
 
 // The chains must hold at least one draw among them, and every draw must be within the bounds.
 inline Partition partition_modes(const ChainViews& chains, const Bounds& bounds, const Poll& poll) {
-  Matrix points = detail::thin_out(chains, poll);
+  Thinned thinned = thin_out(chains, poll);
+  Matrix& points = thinned.points;
   Space space(bounds, points);
   for (Index i = 0; i < points.cols(); ++i) points.col(i) = space.from_user(points.col(i));
 
-  detail::PieceCharts charts(points, detail::cut_at_gaps(points, poll), poll);
-  for (int pass = 0; pass < 2 && charts.fitted.size() > 1; ++pass) {
-    charts = detail::PieceCharts(points, detail::regroup(points, charts.fitted), poll);
+  std::vector<detail::Piece> pieces = detail::cut_at_gaps(points, poll);
+  detail::PieceCharts charts(points, pieces, poll);
+  for (int pass = 0; pass < 2 && pieces.size() > 1; ++pass) {
+    pieces = detail::regroup(points, charts.fitted);
+    charts = detail::PieceCharts(points, pieces, poll);
   }
-  return {std::move(space), std::move(charts.fitted), group_charts(charts.blurred)};
+  std::vector<int> mode_of_chart = group_charts(charts.blurred);
+  detail::absorb_clumps(thinned, pieces, mode_of_chart);
+  return {std::move(space), std::move(charts.fitted), std::move(mode_of_chart)};
 }
 
 // The mode of each draw of a chain, numbered from 0.
