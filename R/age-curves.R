@@ -58,12 +58,14 @@ custom_curve <- function(curve) {
 check_on_curve <- function(dates, curve, cc, postbomb) {
   name <- curve_names[cc]
   measured <- dates$age - dates$delta_r
-  past <- function(knot) (measured - curve$mean[knot]) / sqrt(date_variance(dates) + curve$sd[knot]^2)
+  past <- function(knot) {
+    (measured - curve$mean[knot]) / sqrt(date_variance(dates) + curve$sd[knot]^2)
+  }
   needs_bomb <- cc %in% c(1, 3) && postbomb == 0
   young_remedy <- if (needs_bomb) {
     "Choose a post-bomb curve with {.arg postbomb}, or set {.code cc = 0} for a calendar age."
   } else {
-    "Check its age, {.field cc} and {.field delta_r}, or give it as a calendar age ({.code cc = 0})."
+    "Check its age, {.field cc} and {.field delta_r}, or give a calendar age ({.code cc = 0})."
   }
   refuse_dates(dates, needs_bomb & measured < 0, "has a negative radiocarbon age.", young_remedy)
 

@@ -4,14 +4,14 @@ max_ages <- 2.5e8
 
 #' Ages from an age-depth model
 #'
-#' Draws of the age at any depths in the core. Each row is one whole history, in which age rises with
-#' depth. Work a result out for each row, and its spread carries the uncertainty of the ages.
+#' Draws of the age at any depths in the core. Each row is one whole history, in which age rises
+#' with depth. Work a result out for each row, and its spread carries the uncertainty of the ages.
 #'
 #' @param fit (`ptwalk_age_depth`) The fit of an [age_depth_target()].
 #' @param depths (numeric vector) Depths in cm, in any order, within the model's sections.
 #'
-#' @return A matrix of ages in cal BP, with one row a draw and one column a depth. The chains come one
-#'   after another. It may have up to 250 million elements, which take 2 GB.
+#' @return A matrix of ages in cal BP, with one row a draw and one column a depth. The chains come
+#'   one after another. It may have up to 250 million elements, which take 2 GB.
 #' @examplesIf requireNamespace("rintcal", quietly = TRUE)
 #' # A simulated core.
 #' file <- system.file("extdata", "simulated-core.csv", package = "ptwalk")
@@ -56,7 +56,7 @@ check_depths <- function(depths, grid, draws) {
     abort(c(
       "{format_count(draws)} draws at {format_count(length(depths))} depths are more than the limit
        of {format_count(max_ages)} ages.",
-      i = "Take {format_count(max_ages %/% draws)} depths at a time, or fit with a larger {.arg thin}."
+      i = "Take {format_count(max_ages %/% draws)} depths at a time, or raise {.arg thin}."
     ))
   }
   as.double(depths)
@@ -103,16 +103,17 @@ core_depths <- function(grid) {
 #' that the model passes by, and repeats any warning that the run raised.
 #'
 #' @param object,x (`ptwalk_age_depth`) The fit of an [age_depth_target()].
-#' @param depths (numeric vector or `NULL`) Depths in cm. The default is the ends of the core and the
-#'   boundaries of its sections.
+#' @param depths (numeric vector or `NULL`) Depths in cm. The default is the ends of the core and
+#'   the boundaries of its sections.
 #' @param probs (numeric vector) The probabilities of the quantiles.
 #' @param rates (logical) Whether to add the rate of each section, in years per cm, and the memory
 #'   \eqn{R}.
 #' @param ... (any) Not used.
 #'
-#' @return `summary()` gives a data frame with the columns of [summary.ptwalk_fit()], and `depth`. Its
-#'   rows are the ages in cal BP, as in `age[12.5]`. With `rates`, they are followed by the rates, each
-#'   named after the depth of its section's top, and by `memory`. `print()` returns `x`, invisibly.
+#' @return `summary()` gives a data frame with the columns of [summary.ptwalk_fit()], and `depth`.
+#'   Its rows are the ages in cal BP, as in `age[12.5]`. With `rates`, they are followed by the
+#'   rates, each named after the depth of its section's top, and by `memory`. `print()` returns `x`,
+#'   invisibly.
 #' @examplesIf requireNamespace("rintcal", quietly = TRUE)
 #' # A simulated core.
 #' file <- system.file("extdata", "simulated-core.csv", package = "ptwalk")
@@ -124,6 +125,7 @@ summary.ptwalk_age_depth <- function(object, depths = NULL, probs = c(0.025, 0.5
   grid <- object$target$grid
   depths <- check_depths(depths %||% core_depths(grid), grid, sum(chain_sizes(object$draws)))
   tops <- if (check_flag(rates)) grid$top + grid$thick * (seq_len(grid$sections) - 1)
+  variables <- c(sprintf("age[%s]", depths), sprintf("rate[%s]", tops), if (rates) "memory")
   chains <- lapply(object$draws, function(draws) {
     rows <- histories(object$target, draws)
     values <- history_ages(rows, depths, grid)
@@ -131,7 +133,7 @@ summary.ptwalk_age_depth <- function(object, depths = NULL, probs = c(0.025, 0.5
       memory <- stats::plogis(draws[, "logit_memory"])
       values <- cbind(values, rows[, 1 + seq_along(tops), drop = FALSE], memory)
     }
-    colnames(values) <- c(sprintf("age[%s]", depths), sprintf("rate[%s]", tops), if (rates) "memory")
+    colnames(values) <- variables
     values
   })
   table <- summarise_chains(chains, probs)

@@ -4,8 +4,8 @@
 #' middle. Each date's calibrated distribution is drawn at its depth, all to one width.
 #'
 #' @param x (`ptwalk_age_depth`) The fit of an [age_depth_target()].
-#' @param type (string) `"ages"` for this plot, or a type of plot that any fit has, which shows the
-#'   sampler's working coordinates.
+#' @param type (string) `"ages"` for this plot, or a type of [plot.ptwalk_draws()], which shows the
+#'   sampler's coordinates.
 #' @param prob (number) The probability within the band's outer edge.
 #' @param rotate (logical) Whether depth runs down the vertical axis, as in a drawing of the core.
 #' @param ... (named values) For [plot.default()], such as `main`, `xlim` and `ylab`.
@@ -33,7 +33,8 @@ plot.ptwalk_age_depth <- function(x, type = "ages", prob = 0.95, rotate = FALSE,
   age_range <- range(band$lower, band$upper, lapply(shapes, `[[`, "age"))
   labels <- place("Depth (cm)", "Age (cal BP)")
   limits <- place(if (rotate) rev(depth_range) else depth_range, age_range)
-  frame <- list(x = NA, xlim = limits$x, ylim = limits$y, xlab = labels$x, ylab = labels$y, bty = "l")
+  frame <- list(x = NA, xlim = limits$x, ylim = limits$y, xlab = labels$x, ylab = labels$y,
+                bty = "l")
   do.call(graphics::plot.default, utils::modifyList(frame, list(...)), quote = TRUE)
 
   greys <- grDevices::grey(seq(0.88, 0.6, length.out = nrow(band$lower)))
@@ -51,9 +52,10 @@ plot.ptwalk_age_depth <- function(x, type = "ages", prob = 0.95, rotate = FALSE,
   graphics::lines(place(band$depths, band$mean), col = "#D55E00", lwd = 1.5)
 
   kinds <- which(!duplicated(calendar))
+  names <- ifelse(calendar[kinds], "Calendar date", "Calibrated date")
   graphics::legend(
     if (rotate) "topright" else "topleft",
-    c("Mean", paste0(100 * prob, "% interval"), ifelse(calendar[kinds], "Calendar date", "Calibrated date")),
+    c("Mean", paste0(100 * prob, "% interval"), names),
     col = c("#D55E00", greys[2], fills[kinds]), lwd = c(1.5, NA, rep(NA, length(kinds))),
     pch = c(NA, 15, rep(18, length(kinds))), pt.cex = 2, bty = "n", cex = 0.85
   )

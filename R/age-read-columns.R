@@ -43,8 +43,8 @@ name_roles <- function(names) {
   replace(roles, roles %in% "id" & duplicated(roles), NA)
 }
 
-# Turns the result of read_cells() into list(columns, names, rows, sep), without titles and comments.
-# `names` is NULL if there is no header.
+# Turns the result of read_cells() into list(columns, names, rows, sep), without titles and
+# comments. `names` is NULL if there is no header.
 find_table <- function(text) {
   cells <- text$cells
   comment <- startsWith(cells[, 1], "#")

@@ -80,8 +80,8 @@ check_western <- function(bytes) {
     (code %in% 0xc2:0xc5 & ahead(1) %in% 0x80:0xbf)
   if (any(odd)) {
     abort(c(
-      "Row {1 + sum(code[seq_len(which(odd)[1])] == 10)} is in an unknown encoding, or the file mixes
-       two.",
+      "Row {1 + sum(code[seq_len(which(odd)[1])] == 10)} is in an unknown encoding, or the file
+       mixes two.",
       i = "Save the file as UTF-8, or give {.arg encoding}."
     ))
   }

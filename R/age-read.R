@@ -22,16 +22,17 @@
 #'
 #' @section Files:
 #' Columns may be separated by commas, semicolons, tabs, bars or spaces, and decimals marked by a
-#' point or a comma. The text may be UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252. Titles above the
-#' header, empty rows and columns, and rows that start with `#` are skipped. Rows are numbered from
-#' the top of the file. A file may have up to 5 MB, 10,000 dates and 200 columns.
+#' point or a comma. The text may be UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252. Titles above
+#' the header, empty rows and columns, and rows that start with `#` are skipped. Rows are numbered
+#' from the top of the file. A file may have up to 5 MB, 10,000 dates and 200 columns.
 #'
 #' @param file (string or data frame) The path of a file, or a table that is already read.
 #' @param ... (any) Must be empty.
-#' @param cc,delta_r,delta_sd,t_a,t_b (numbers or `NULL`) Values for the dates that have none of their
-#'   own, in place of the defaults above. An offset given here is not applied to calendar dates.
-#' @param sep,dec,encoding (strings or `NULL`) The separator (`""` for white space), the decimal mark
-#'   and the encoding. By default they are found from the file.
+#' @param cc,delta_r,delta_sd,t_a,t_b (numbers or `NULL`) Values for the dates that have none of
+#'   their own, in place of the defaults above. An offset given here is not applied to calendar
+#'   dates.
+#' @param sep,dec,encoding (strings or `NULL`) The separator (`""` for white space), the decimal
+#'   mark and the encoding. By default they are found from the file.
 #'
 #' @return A data frame in order of depth, with the columns `id`, `age`, `error`, `depth`, `cc`,
 #'   `delta_r`, `delta_sd`, `t_a` and `t_b`.
@@ -95,12 +96,7 @@ refuse_arguments <- function(...) {
 # list(columns, names, rows, sep), as from find_table().
 read_table <- function(source, sep, encoding) {
   if (is.data.frame(source)) {
-    unnamed <- all(grepl("^[VX][0-9]+$", names(source)))
-    columns <- lapply(source, function(x) if (is.numeric(x)) x else trimws(as.character(x)))
-    if (any(lengths(columns) != nrow(source))) abort("Each column of dates must be a plain vector.")
-    return(list(
-      columns = unname(columns), names = if (!unnamed) names(source), rows = seq_len(nrow(source))
-    ))
+    return(frame_table(source))
   }
   if (!is.character(source) || length(source) != 1 || is.na(source)) {
     abort("The dates must be the path of a file, or a data frame, but they are {describe(source)}.")
@@ -110,6 +106,13 @@ read_table <- function(source, sep, encoding) {
   }
   if (!is.null(encoding)) check_string(encoding)
   find_table(read_cells(source, sep, encoding))
+}
+
+frame_table <- function(frame) {
+  unnamed <- all(grepl("^[VX][0-9]+$", names(frame)))
+  columns <- lapply(frame, function(x) if (is.numeric(x)) x else trimws(as.character(x)))
+  if (any(lengths(columns) != nrow(frame))) abort("Each column of dates must be a plain vector.")
+  list(columns = unname(columns), names = if (!unnamed) names(frame), rows = seq_len(nrow(frame)))
 }
 
 # `columns` are named by their roles. Empty cells become NA.
@@ -182,7 +185,8 @@ fill_defaults <- function(dates, given) {
   }
   if (all(c("delta_r", "delta_sd") %in% names(dates))) {
     refuse_dates(dates, is.na(dates$delta_r) != is.na(dates$delta_sd),
-                 "has only one of {.field delta_r} and {.field delta_sd}.", "Give both, or neither.")
+                 "has only one of {.field delta_r} and {.field delta_sd}.",
+                 "Give both, or neither.")
   }
   fill <- function(name, default, applies = TRUE) {
     own <- dates[[name]] %||% rep(NA_real_, nrow(dates))

@@ -2,46 +2,47 @@ max_sections <- 1000
 
 #' An age-depth model of a sediment core
 #'
-#' The Bacon model of Blaauw and Christen (2011), with the priors and defaults of the rbacon package,
-#' as a compiled target. `ptwalk(age_depth_target(file))` is a whole run, and [ages_at()] reads the
-#' ages from it.
+#' The Bacon model of Blaauw and Christen (2011), with the priors and defaults of the rbacon
+#' package, as a compiled target. `ptwalk(age_depth_target(file))` is a whole run, and [ages_at()]
+#' reads the ages from it.
 #'
 #' @section The model:
-#' The core is cut into \eqn{K} sections of thickness \eqn{\Delta}, and age is linear in depth within
-#' each. Section \eqn{k}, counted from the top, has the rate \eqn{x_k = w x_{k+1} + (1 - w) \alpha_k}
-#' in years per cm, and \eqn{x_K = \alpha_K}. The innovations \eqn{\alpha_k} have a gamma prior. The
-#' memory is \eqn{w = R^\Delta}, where \eqn{R} has a beta prior. The top's age has a flat prior.
+#' The core is cut into \eqn{K} sections of thickness \eqn{\Delta}, and age is linear in depth
+#' within each. Section \eqn{k}, counted from the top, has the rate \eqn{x_k = w x_{k+1} + (1 - w)
+#' \alpha_k} in years per cm, and \eqn{x_K = \alpha_K}. The innovations \eqn{\alpha_k} have a gamma
+#' prior. The memory is \eqn{w = R^\Delta}, where \eqn{R} has a beta prior. The top's age has a flat
+#' prior.
 #'
 #' A date \eqn{y \pm \sigma} has the likelihood
 #' \eqn{(b + (y - \Delta R - \mu)^2 / 2 v)^{-(a + 1/2)}}, a t density that lets an outlier be passed
 #' by. Here \eqn{\mu} is the calibration curve at the depth's age, and \eqn{v} is the sum of the
-#' variances of the date, the reservoir offset \eqn{\Delta R} and the curve. As in rbacon, the factor
-#' \eqn{v^{-1/2}} is left out.
+#' variances of the date, the reservoir offset \eqn{\Delta R} and the curve. As in rbacon, the
+#' factor \eqn{v^{-1/2}} is left out.
 #'
 #' Hiatuses, boundaries, slumps and lead-210 dating are not modelled.
 #'
 #' @section The ends of a curve:
 #' A date more than three standard deviations beyond its curve is an error, and one at either end
 #' gets a warning. Past the old end, radiocarbon years go on as calendar years. Before the young end
-#' (AD 1950, without `postbomb`) the misfit grows by 20 years a year, so that a radiocarbon date lies
-#' there only as an outlier. Undated depths and calendar dates may have any age.
+#' (AD 1950, without `postbomb`) the misfit grows by 20 years a year, so that a radiocarbon date
+#' lies there only as an outlier. Undated depths and calendar dates may have any age.
 #'
 #' @section The sections:
 #' By default they are those that rbacon reports on: they start at `floor(d_min)`, and there are
-#' `length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1`. With `sections`, they start at `d_min`
-#' exactly. There may be up to 1,000, of which the adaptive method takes 498.
+#' `length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1`. With `sections`, they start at
+#' `d_min` exactly. There may be up to 1,000, of which the adaptive method takes 498.
 #'
 #' @section The parameters:
 #' The sampler works in coordinates in which the posterior is close to a standard normal, and those
-#' are what [as.matrix()][ptwalk_draws] and [modes()] show. `z[k]` sets the innovation of section `k`,
-#' `z_bottom` sets the deepest age, and `logit_memory` is the logit of \eqn{R}. The scores are those of
-#' an approximate posterior, which is worked out when the target is made. It affects only the speed.
-#' Read ages and rates with [ages_at()] and [summary()][summary.ptwalk_age_depth].
+#' are what [as.matrix()][ptwalk_draws] and [modes()] show. `z[k]` sets the innovation of section
+#' `k`, `z_bottom` sets the deepest age, and `logit_memory` is the logit of \eqn{R}. The scores are
+#' those of an approximate posterior, which is worked out when the target is made. It affects only
+#' the speed. Read ages and rates with [ages_at()] and [summary()][summary.ptwalk_age_depth].
 #'
 #' @param dates (string or data frame) A file of dates, or a table of them: see [read_core()].
 #' @param thick (number) The thickness of a section, in cm.
-#' @param d_min,d_max (numbers or `NULL`) The top and bottom of the core, in cm. The defaults are the
-#'   extreme dated depths, or with `sections`, the bottom of the last section.
+#' @param d_min,d_max (numbers or `NULL`) The top and bottom of the core, in cm. The defaults are
+#'   the extreme dated depths, or with `sections`, the bottom of the last section.
 #' @param sections (whole number or `NULL`) How many sections.
 #' @param acc_mean,acc_shape (numbers) The mean, in years per cm, and the shape of the innovations'
 #'   prior. A warning suggests another `acc_mean` if the dates imply a rate that is more than three
@@ -50,15 +51,17 @@ max_sections <- 1000
 #'   shapes.
 #' @param ... (named values) For [read_core()]: above all `cc`, `delta_r` and `delta_sd`, for dates
 #'   that have no such column.
-#' @param postbomb (whole number) The post-bomb curve that continues IntCal20 and SHCal20 after 1950:
-#'   0 for none, 1 to 3 for the northern zones, 4 for the southern zones 1-2, and 5 for zone 3.
-#' @param curve (matrix, data frame or `NULL`) The curve of the dates with `cc = 4`. Its three columns
-#'   are the calendar age BP, the radiocarbon age and its error, as from `rintcal::ccurve()`.
+#' @param postbomb (whole number) The post-bomb curve that continues IntCal20 and SHCal20 after
+#'   1950: 0 for none, 1 to 3 for the northern zones, 4 for the southern zones 1-2, and 5 for zone
+#'   3.
+#' @param curve (matrix, data frame or `NULL`) The curve of the dates with `cc = 4`. Its three
+#'   columns are the calendar age BP, the radiocarbon age and its error, as from
+#'   `rintcal::ccurve()`.
 #' @param youngest (number) The least age of the top, in cal BP: `1950 - 2020` for a core taken in
 #'   2020. rbacon takes the current year; here the default is no limit.
 #'
-#' @return A target, for [ptwalk()]. The published curves need the rintcal package when the target is
-#'   made, and not afterwards.
+#' @return A target, for [ptwalk()]. The published curves need the rintcal package when the target
+#'   is made, and not afterwards.
 #' @references
 #' Blaauw, M. and Christen, J. A. (2011). Flexible paleoclimate age-depth models using an
 #' autoregressive gamma process. *Bayesian Analysis*, 6(3), 457-474. \doi{10.1214/11-BA618}

@@ -9,8 +9,8 @@
 #'   memory \eqn{w}, and minus the log posterior up to a constant.
 #' * `<core>.csv` has the dates. If it is there already with the same dates, it is left as it is.
 #'
-#' rbacon starts its sections at a whole depth, so the model must too, as it does by default. To draw
-#' dates on a custom curve, rbacon needs that curve's file as its `cc4`.
+#' rbacon starts its sections at a whole depth, so the model must too, as it does by default. To
+#' draw dates on a custom curve, rbacon needs that curve's file as its `cc4`.
 #'
 #' @param fit (`ptwalk_age_depth`) The fit of an [age_depth_target()].
 #' @param core (string) The name of the core.
@@ -19,11 +19,11 @@
 #' @param runname (string) A suffix that tells this run from others of the core.
 #' @param draws (whole number) The most draws to write, evenly spaced through all the chains. The
 #'   default is rbacon's `ssize`: it deletes any more from the file unless it is given their number.
-#' @param overwrite (logical) Whether files may be replaced. If not, and one is in the way, nothing is
-#'   written.
+#' @param overwrite (logical) Whether files may be replaced. If not, and one is in the way, nothing
+#'   is written.
 #'
-#' @return The paths of the two files, invisibly, named `out` and `csv`. The attribute `"bacon"` lists
-#'   the arguments with which `rbacon::Bacon()` loads them.
+#' @return The paths of the two files, invisibly, named `out` and `csv`. The attribute `"bacon"`
+#'   lists the arguments with which `rbacon::Bacon()` loads them.
 #' @examplesIf requireNamespace("rintcal", quietly = TRUE)
 #' file <- system.file("extdata", "simulated-core.csv", package = "ptwalk")
 #' fit <- ptwalk(age_depth_target(file, thick = 10), seed = 1)
@@ -51,7 +51,7 @@ write_bacon <- function(fit, core, coredir, ..., runname = "", draws = 4000, ove
   if (!check_flag(overwrite) && length(taken) > 0) {
     abort(c(
       "{.file {taken}} {?is/are} there already, so nothing was written.",
-      x = if ("csv" %in% names(taken)) "{.file {names[2]}} has other dates or settings than the fit.",
+      x = if ("csv" %in% names(taken)) "{.file {names[2]}} has other dates than the fit.",
       i = "Choose another {.arg core} or {.arg runname}, or set {.code overwrite = TRUE}."
     ), class = "ptwalk_exists_error")
   }
@@ -59,7 +59,8 @@ write_bacon <- function(fit, core, coredir, ..., runname = "", draws = 4000, ove
   for (name in names(wanted)) replace_file(wanted[[name]], lines[[name]])
 
   call <- deparse1(as.call(c(quote(rbacon::Bacon), arguments)))
-  message("Wrote ", count_of(nrow(rows), "draw"), " to ", paths[["out"]], ". To load them:\n  ", call,
+  message("Wrote ", count_of(nrow(rows), "draw"), " to ", paths[["out"]], ". To load them:\n  ",
+          call,
           "\n  rbacon::agedepth()")
   invisible(structure(paths, bacon = arguments))
 }
@@ -123,7 +124,10 @@ holds_dates <- function(path, dates, arguments) {
 }
 
 try_reading <- function(path, arguments) {
-  tryCatch(suppressWarnings(do.call(read_core, c(path, arguments))), ptwalk_error = function(e) NULL)
+  tryCatch(
+    suppressWarnings(do.call(read_core, c(path, arguments))),
+    ptwalk_error = function(error) NULL
+  )
 }
 
 # rbacon knows no quoting, so a character that has a meaning in its files cannot stay in an ID.

@@ -19,7 +19,9 @@ run_ptwalk <- function(core, seed) {
   seconds <- seconds_of({
     target <- age_depth_target(core$file, core$thick, d_min = 0, sections = core$sections,
                                acc_mean = core$acc_mean)
-    fit <- suppressWarnings(ptwalk(target, seed = seed, cores = 1))
+    fit <- suppressWarnings(
+      ptwalk(target, warmup = core$warmup, iter = core$iter, seed = seed, cores = 1)
+    )
   })
   ages <- ages_at(fit, core$thick * 0:core$sections)
   ess <- apply(ages, 2, function(age) posterior::ess_bulk(matrix(age, ncol = length(fit$draws))))
@@ -33,7 +35,8 @@ run_rbacon <- function(core, seed, ssize = 4000) {
   file.copy(core$file, file.path(folder, "peer.csv"), copy.mode = FALSE)
   # These give rbacon the same sections.
   info <- silently(rbacon::Bacon(
-    "peer", core$thick, coredir, d.min = 0, d.max = core$thick * core$sections - 1, add.bottom = FALSE,
+    "peer", core$thick, coredir, d.min = 0, d.max = core$thick * core$sections - 1,
+    add.bottom = FALSE,
     acc.mean = core$acc_mean, seed = seed, suggest = FALSE, ask = FALSE, run = FALSE
   ))
   stopifnot(info$K == core$sections)
@@ -55,8 +58,8 @@ density_cost <- function(fit) {
   points <- t(as.matrix(fit))
   internal <- asNamespace("ptwalk")
   handle <- internal$open_target(fit$target)
-  call <- function() for (i in 1:10) internal$evaluate_target(handle, points, fit$variables)
-  1e9 * best_seconds(list(call), 3) / (10 * ncol(points))
+  call <- function() internal$evaluate_target(handle, points, fit$variables)
+  1e9 * best_seconds(list(call), 3) / ncol(points)
 }
 
 # The largest difference between rbacon's mean ages, from write_bacon()'s files, and ages_at()'s.
@@ -70,7 +73,8 @@ handover_gap <- function(fit, name, depths) {
 
 compare <- function(name, core) {
   ours <- lapply(core$seeds, run_ptwalk, core = core)
-  theirs <- lapply(core$seeds, run_rbacon, core = core)
+  theirs <- lapply(if (core$sections < 100 || name %in% commandArgs(TRUE)) core$seeds, run_rbacon,
+                   core = core)
   mean_of <- function(runs, field) mean(vapply(runs, `[[`, numeric(1), field))
   rate <- function(runs) mean_of(runs, "ess") / mean_of(runs, "seconds")
   fit <- ours[[1]]$fit
@@ -104,21 +108,26 @@ compare <- function(name, core) {
 
 cores <- list(
   MSB2K = list(
-    file = shared_path("cores", "MSB2K.csv"), thick = 5, sections = 20, acc_mean = 20, seeds = 1:3,
+    file = shared_path("cores", "MSB2K.csv"), thick = 5, sections = 20, acc_mean = 20, seeds = 1:2,
     mean = c(4522.0, 4829.5, 5553.8, 6032.3, 6406.6, 6726.7), sd = c(73, 43, 43, 49, 44, 71)
   ),
   RLGH3 = list(
-    file = shared_path("cores", "RLGH3.csv"), thick = 5, sections = 45, acc_mean = 50, seeds = 1:2,
+    file = shared_path("cores", "RLGH3.csv"), thick = 5, sections = 45, acc_mean = 50, seeds = 1,
     mean = c(-35.6, 1262.9, 2094.3, 3932.1, 6789.4, 10343.6), sd = c(14, 69, 125, 277, 267, 221)
   ),
-  simulated = list(file = tempfile(fileext = ".csv"), thick = 5, sections = 200, acc_mean = 20, seeds = 1)
+  # The default lengths would take ptwalk many minutes here, as they take rbacon.
+  simulated = list(
+    file = tempfile(fileext = ".csv"), thick = 5, sections = 200, acc_mean = 20, seeds = 1,
+    warmup = 1e5, iter = 2e4
+  )
 )
 set.seed(1)
 dates <- simulate_core(sort(round(stats::runif(40, 0, 995))), top_age = 500, cc = 1)$dates
 utils::write.csv(transform(dates, age = round(age)), cores$simulated$file, quote = FALSE,
                  row.names = FALSE)
 
-# `make bench NAME=age-depth ARGS=MSB2K` runs one core.
+# `make bench NAME=age-depth ARGS=MSB2K` runs one core. rbacon runs the simulated one only if it is
+# named so.
 chosen <- if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(cores)
 cores <- Filter(function(core) !is.null(core$file), cores[chosen])
 results <- Map(compare, names(cores), cores)

@@ -1,5 +1,6 @@
-// Makes a guide. With no memory, the ages of the boundaries are a Markov chain, which is filtered on
-// grids from the top down. Each pass narrows the grids to where the last one found the posterior.
+// Makes a guide. With no memory, the ages of the boundaries are a Markov chain, which is filtered
+// on grids from the top down. Each pass narrows the grids to where the last one found the
+// posterior.
 #pragma once
 
 #include <numeric>
@@ -193,8 +194,8 @@ inline Guide make_guide(const Model& model, const std::vector<Curve>& curves, do
       const auto dates = detail::windows_in(k, model, curves, first, grids[k + 1].last());
       guide.steps[k] = detail::filter_section(model, dates, grids[k], grids[k + 1], mass);
     }
-    guide.bottom =
-        detail::quantiles(mass, grids.back().age(-0.5), grids.back().step(), detail::score_levels(0));
+    guide.bottom = detail::quantiles(mass, grids.back().age(-0.5), grids.back().step(),
+                                     detail::score_levels(0));
 
     double most_gained = 0;
     for (int k = model.sections; k >= 0; --k) {

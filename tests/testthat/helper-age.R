@@ -30,7 +30,8 @@ calendar_dates <- function(depth = c(2, 11, 23, 30), age = 1000 + 20 * depth, er
 }
 
 short_age_fit <- function(dates = calendar_dates(), ...) {
-  quietly(ptwalk(age_depth_target(dates, ...), method = "twalk", warmup = 3000, iter = 1000, seed = 1))
+  quietly(ptwalk(age_depth_target(dates, ...), method = "twalk", warmup = 3000, iter = 1000,
+                 seed = 1))
 }
 
 # A file that lasts as long as the calling test. `content` is lines of text, or bytes.

@@ -25,6 +25,12 @@ test_that("each date is drawn about its own depth and age", {
   expect_equal(centres("age"), calendar_dates()$age)
 })
 
+test_that("the plots of any fit are there too", {
+  withr::local_pdf(NULL)
+  expect_identical(plot(fit, "trace", variables = "z_bottom"), fit)
+  expect_refusal(plot(fit, "contours"), "type")
+})
+
 test_that("a core of one date plots", {
   withr::local_pdf(NULL)
   plot(short_age_fit(calendar_dates(5)))

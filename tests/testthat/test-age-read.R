@@ -9,7 +9,8 @@ clean_dates <- data.frame(
 read_lines <- function(lines, ...) read_core(local_core_file(lines), ...)
 
 encoded <- function(encoding, mark = "") {
-  iconv(paste0(mark, paste0(clean_lines, "\r\n", collapse = "")), "UTF-8", encoding, toRaw = TRUE)[[1]]
+  iconv(paste0(mark, paste0(clean_lines, "\r\n", collapse = "")), "UTF-8", encoding,
+        toRaw = TRUE)[[1]]
 }
 
 test_that("files as people save them give the clean file's dates", {
@@ -39,7 +40,8 @@ test_that("files as people save them give the clean file's dates", {
     units_row = append(clean_lines, ",yr BP,yr,cm", 1),
     broken_header = header("ID,\"Age\n(BP)\",Error,Depth"),
     reordered = sub("(.*),(.*),(.*),(.*)", "\\4,\\3,\\1,\\2", clean_lines),
-    commented_header = paste0(c("# ", "", "", ""), sub("(.*),(.*),(.*)", "\\1,\\3,\\2", clean_lines)),
+    commented_header = paste0(c("# ", "", "", ""),
+                              sub("(.*),(.*),(.*)", "\\1,\\3,\\2", clean_lines)),
     unsorted = clean_lines[c(1, 4, 2, 3)],
     two_files = append(clean_lines, clean_lines[1], 2),
     notes = paste0(clean_lines, c(",material", ",\"seeds, bark\"", ",5\" of peat", ",")),
@@ -57,13 +59,15 @@ test_that("every layout of rbacon is read, with its header or without", {
   extra <- list(cc = 2, dR = -150, dSTD = 40, ta = 33, tb = 34)
   layouts <- list(1, 2:3, 1:3, 2:5, 1:5, c(2:5, 1))
   for (layout in layouts) {
-    cells <- c(paste(names(extra)[layout], collapse = ","), rep(paste(extra[layout], collapse = ","), 3))
+    cells <- c(paste(names(extra)[layout], collapse = ","),
+               rep(paste(extra[layout], collapse = ","), 3))
     lines <- paste(clean_lines, cells, sep = ",")
     expected <- replace(clean_dates, 4 + layout, extra[layout])
     expect_identical(read_lines(lines), expected)
     expect_identical(read_lines(lines[-1]), expected)
   }
-  for (names in c("r,std", "d,d.std", "delta.R,delta.STD", "res.mean,res.sd", "\u0394R,\u0394R error")) {
+  for (names in c("r,std", "d,d.std", "delta.R,delta.STD", "res.mean,res.sd",
+                  "\u0394R,\u0394R error")) {
     dates <- read_lines(c(paste0("id,age,error,depth,", names), "a,900,30,1,\u2212150,40"))
     expect_equal(c(dates$delta_r, dates$delta_sd), c(-150, 40), label = names)
   }
@@ -74,7 +78,8 @@ test_that("random tables come back whole from any dialect", {
   for (trial in 1:25) {
     count <- sample(8, 1)
     dates <- data.frame(
-      id = sprintf("%03d%s", sample(99, count), sample(c("", " a", ",b", ";c", "\"d"), count, TRUE)),
+      id = sprintf("%03d%s", sample(99, count),
+                   sample(c("", " a", ",b", ";c", "\"d"), count, TRUE)),
       age = round(runif(count, -50, 20000)), error = round(runif(count, 5, 99), 1),
       depth = sort(round(runif(count, 0, 1500), 2)), cc = as.double(sample(0:4, count, TRUE)),
       delta_r = round(rnorm(count, 0, 200)), delta_sd = 20, t_a = 3, t_b = 4
@@ -99,14 +104,16 @@ test_that("a data frame is read as its file would be", {
 test_that("a bad row is named, with its cause", {
   causes <- c(
     "x,900,,5" = "has no error", "x,900,5" = "has no depth", "x,NA,30,5" = "has no age",
-    "x,900,0,5" = "error of 0", "x,900,-30,5" = "error of -30", "x,>45000,30,5" = ">45000.* its age",
+    "x,900,0,5" = "error of 0", "x,900,-30,5" = "error of -30",
+    "x,>45000,30,5" = ">45000.* its age",
     "x,900,30,5-6" = "5-6.* its depth", "x,0x10,30,5" = "0x10", "x,Inf,30,5" = "Inf",
     "x,900,30,5,5" = "column with no name", "x,900,30,\"5,5\"" = "another decimal mark",
     "x,{stop()},30,5" = "\\{stop\\(\\)\\}", "Total,16070,200.5,1094.75" = "a total",
     "Measured in 2019" = "has no age"
   )
   for (line in names(causes)) {
-    expect_refusal(read_lines(c("Title", "", clean_lines, line)), paste0("Row 7 .*", causes[[line]]))
+    expect_refusal(read_lines(c("Title", "", clean_lines, line)),
+                   paste0("Row 7 .*", causes[[line]]))
   }
   expect_refusal(read_lines(c("x,900,,5", clean_lines[-1])), "Row 1 .*no error")
   expect_refusal(read_lines(c("x,n/a,n/a,n/a", clean_lines[-1])), "Row 1 .*n/a")

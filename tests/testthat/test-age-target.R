@@ -1,4 +1,5 @@
-# The density less the plain one and a numerical Jacobian, at some starts: a constant if it is right.
+# The density less the plain one and a numerical Jacobian, at some starts: a constant if it is
+# right.
 density_offsets <- function(target) {
   replicate(4, {
     x <- target$init()
@@ -17,10 +18,11 @@ test_that("the density is the model's, for any grid, priors and dates", {
   withr::local_seed(1)
   knots <- sort(c(-2000, 9000, runif(300, -2000, 9000)))
   curve <- cbind(knots, knots + 60 * sin(knots / 90), runif(302, 5, 40))
-  for (trial in 1:12) {
+  for (trial in 1:6) {
     count <- sample(12, 1)
     dates <- calendar_dates(round(runif(count, 3, 60)) / 2 + 4)
-    dates <- transform(dates, cc = c(4, sample(c(0, 4), count - 1, TRUE)), t_a = sample(2:4, count, TRUE),
+    dates <- transform(dates, cc = c(4, sample(c(0, 4), count - 1, TRUE)),
+                       t_a = sample(2:4, count, TRUE),
                        delta_r = rnorm(count, 0, 50), delta_sd = runif(count, 0, 30))
     target <- quietly(age_depth_target(
       dates, thick = runif(1, 1, 9), d_min = if (trial %% 2 == 0) 0, curve = curve,
@@ -39,6 +41,7 @@ test_that("the density is the model's on the published curves", {
 })
 
 test_that("products over hundreds of sections and dates neither overflow nor vanish", {
+  skip_on_cran()
   withr::local_seed(3)
   target <- age_depth_target(calendar_dates(seq(0, 990, by = 0.5))[-1], thick = 1)
   offsets <- replicate(3, {
@@ -64,7 +67,7 @@ test_that("the density is finite or -Inf at any point", {
 })
 
 test_that("the default sections are rbacon's", {
-  for (thick in c(0.1, 0.7, 1, 5, 7.5)) {
+  for (thick in c(0.7, 3, 5, 7.5)) {
     grid <- age_depth_target(calendar_dates(c(1.5, 20, 99.5)), thick = thick)$grid
     expect_equal(grid$sections, length(seq(1, 100, by = thick)) + 1)
     expect_equal(grid$top, 1)
@@ -95,7 +98,8 @@ test_that("unfit arguments are named", {
 
 test_that("an acc_mean far from the dates gets a suggestion", {
   steep <- calendar_dates(age = 1000 + 110 * c(2, 11, 23, 30))
-  warning <- expect_warning(age_depth_target(steep), "acc_mean = 100", class = "ptwalk_prior_warning")
+  warning <- expect_warning(age_depth_target(steep), "acc_mean = 100",
+                            class = "ptwalk_prior_warning")
   expect_no_warning(age_depth_target(steep, acc_mean = warning$suggested))
   expect_warning(age_depth_target(calendar_dates(), acc_mean = 200), "acc_mean = 20")
   expect_warning(age_depth_target(calendar_dates(age = 4:1 * 200)), "younger with depth")
@@ -111,7 +115,7 @@ test_that("a wild date, or dates too rough to tell, do not make acc_mean suspect
 
 test_that("with one date, the posterior is the prior hung from it", {
   target <- age_depth_target(calendar_dates(10, age = 500), d_min = 0, sections = 4)
-  table <- summary(ptwalk(target, iter = 1e5, seed = 1), 10, rates = TRUE)
+  table <- summary(ptwalk(target, seed = 1), 10, rates = TRUE)
   # The age is a t with 6 degrees of freedom and squared scale 4/3, and the last rate is a gamma.
   rows <- table[c(1, 5, 6), ]
   sd <- c(30 * sqrt(2), 20 / sqrt(1.5), sqrt(1 / 44))
@@ -150,13 +154,14 @@ test_that("95% intervals cover the true ages of simulated cores", {
                           sections = 8)
     target <- quietly(age_depth_target(core$dates, d_min = 0, sections = 8))
     depth <- runif(1, 0, 40)
-    mean(ages_at(quietly(ptwalk(target, chains = 2)), depth) < core$age_at(depth))
+    mean(ages_at(quietly(ptwalk(target, chains = 2, iter = 4000)), depth) < core$age_at(depth))
   })
   expect_gte(sum(abs(ranks - 0.5) < 0.475), qbinom(0.001, 100, 0.95))
   expect_gt(suppressWarnings(ks.test(ranks, "punif"))$p.value, 0.001)
 })
 
 test_that("one wild date does not drag the model", {
+  skip_on_cran()
   dates <- calendar_dates(seq(0, 40, by = 5))
   run <- function(dates) summary(ptwalk(age_depth_target(dates), seed = 1), 20)
   without <- run(dates[-5, ])

@@ -62,7 +62,8 @@ test_that("the arguments for rbacon give the model's sections, or the fit is ref
   for (sections in 6:9) {
     grid <- age_depth_target(calendar_dates(), sections = sections)$grid
     given <- bacon_sections(grid)
-    expect_equal(length(seq(given$d.min, ceiling(given$d.max), by = 5)) + given$add.bottom, sections)
+    expect_equal(length(seq(given$d.min, ceiling(given$d.max), by = 5)) + given$add.bottom,
+                 sections)
   }
   expect_refusal(write_bacon(short_age_fit(d_min = 0.5, sections = 6), "lake", tempfile()),
                  "whole depths")
