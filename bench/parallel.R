@@ -49,7 +49,7 @@ print_table(title = "Two cores against one, on four chains (aim: 1.7 for the fir
 usual <- local({
   core <- asNamespace("ptwalk")
   slices <- 0
-  count <- function() slices <<- slices + 1
+  count <- as.call(list(function() slices <<- slices + 1))
   suppressMessages(trace("absorb_slice", count, print = FALSE, where = core))
   on.exit(suppressMessages(untrace("absorb_slice", where = core)))
   calls <- runner(cheap, NULL)()$evaluations
