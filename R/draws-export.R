@@ -9,8 +9,8 @@
 #' iterations of a fit count its warm-up and its thinning.
 #'
 #' Trust the diagnostics of [summary()][summary.ptwalk_fit] over those computed from a converted
-#' result. coda's effective size adds up chains even when they are stuck apart, and no other package
-#' knows the error in a combined sample's weights.
+#' result. coda's effective size adds up chains even when they are stuck apart, and a combined
+#' sample is one chain that visits its modes in turn, so an R-hat of it means nothing.
 #'
 #' @param x (`ptwalk_draws`) A fit or a combined sample.
 #' @param ... (any) Not used.

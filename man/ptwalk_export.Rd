@@ -32,8 +32,8 @@ The draws are equally weighted, and chains are cut to one length as by \code{as.
 iterations of a fit count its warm-up and its thinning.
 
 Trust the diagnostics of \link[=summary.ptwalk_fit]{summary()} over those computed from a converted
-result. coda's effective size adds up chains even when they are stuck apart, and no other package
-knows the error in a combined sample's weights.
+result. coda's effective size adds up chains even when they are stuck apart, and a combined
+sample is one chain that visits its modes in turn, so an R-hat of it means nothing.
 }
 \examples{
 fit <- ptwalk(example_target("two_modes"), iter = 2000, seed = 1)

@@ -39,3 +39,10 @@ expect_refusal <- function(code, pattern, class = "ptwalk_error") {
 }
 
 flat_message <- function(condition) gsub("\\s+", " ", cli::ansi_strip(conditionMessage(condition)))
+
+# Three chains in a mode of weight 0.1 at -10, and one in a mode of 0.9 at 10.
+combined_example <- function() {
+  withr::local_seed(test_seed())
+  chains <- lapply(c(-10, -10, -10, 10), function(centre) cbind(a = rnorm(1000, centre)))
+  combine_modes(chains, function(x) log(0.1 * dnorm(x, -10) + 0.9 * dnorm(x, 10)))
+}

@@ -55,3 +55,13 @@ test_that("loading the package loads neither posterior nor coda", {
   })
   expect_identical(intersect(loaded, c("ptwalk", "posterior", "coda")), "ptwalk")
 })
+
+test_that("a combined sample arrives equally weighted, with the right means", {
+  combined <- combined_example()
+  draws <- posterior::as_draws(combined)
+  expect_null(weights(draws))
+  error <- 20 * modes(combined)$se[1] + 1 / sqrt(1000)
+  expect_lt(abs(as.numeric(posterior::summarise_draws(draws, "mean")$mean) - 8), 4.5 * error)
+  skip_if_not_installed("coda")
+  expect_equal(coda::mcpar(coda::as.mcmc(combined)), c(1, nrow(as.matrix(combined)), 1))
+})

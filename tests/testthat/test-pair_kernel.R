@@ -74,6 +74,7 @@ test_that("long runs give the variance of a normal in ten dimensions within 2%",
 })
 
 test_that("the penalty move crosses to a far mode, with a gradient and without", {
+  skip_on_cran()
   for (gradient in c(FALSE, TRUE)) {
     fit <- quietly(ptwalk(
       example_target("two_modes", gradient), method = "penalised", iter = 2e5, seed = test_seed()

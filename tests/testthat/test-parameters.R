@@ -37,6 +37,7 @@ test_that("bounds that make no sense are refused", {
 })
 
 test_that("neither the target nor its gradient is called outside the bounds", {
+  skip_on_cran()
   for (method in method_names) {
     outside <- 0
     note <- function(x) outside <<- outside + any(x < c(0, -Inf), x > c(1, 0))

@@ -30,7 +30,14 @@ test_that("each type draws one page, and leaves the device and R's generator as 
   }
 })
 
+test_that("a combined sample plots like a fit", {
+  combined <- combined_example()
+  for (type in plot_types) expect_identical(pages_of(combined, type)$count, 1L)
+  expect_equal(mean(new_scene(combined)$mode == 1), modes(combined)$weight[1], tolerance = 0.01)
+})
+
 test_that("the smallest results plot, and say that they have warnings", {
+  skip_on_cran()
   for (method in method_names) {
     for (size in list(c(1, 1, 1), c(1, 4, 2), c(3, 1, 1))) {
       fit <- short_run(
@@ -51,6 +58,7 @@ test_that("a run that was cut short plots what it has, or says that it has nothi
 })
 
 test_that("fifty parameters fit on a page, or go over several small ones", {
+  skip_on_cran()
   fit <- short_run(standard_normal, numeric(50), method = "twalk", iter = 100)
   for (type in c("trace", "density")) {
     for (inches in c(7, 3.5)) {

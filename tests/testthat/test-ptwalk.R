@@ -6,12 +6,14 @@ for (method in method_names) {
   })
 
   test_that(paste("a shifted log density and scales of 1e-4 to 1e4 change nothing:", method), {
+    skip_on_cran()
     sds <- c(1e-4, 1, 1e4)
     target <- function(x) standard_normal(x / sds - 1) - 1e5
     expect_moments(ptwalk(target, numeric(3), method = method, seed = test_seed()), sds, sds)
   })
 
   test_that(paste("where the slices fall never changes the result:", method), {
+    skip_on_cran()
     in_r <- function(x) if (x[1] > 2) stop("too far") else standard_normal(x)
     run <- function(seconds, ...) {
       withr::local_options(ptwalk.slice_seconds = seconds)

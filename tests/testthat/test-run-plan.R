@@ -35,6 +35,7 @@ test_that("a run past a limit is refused before the target is called, with the r
 })
 
 test_that("a run stays within its budget of calls", {
+  skip_on_cran()
   for (method in method_names) {
     for (gradient in c(FALSE, TRUE)) {
       target <- example_target("bananas", gradient)

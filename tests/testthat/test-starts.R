@@ -58,6 +58,7 @@ test_that("a drawn start is drawn again until it is in the support, but not for 
 })
 
 test_that("a coordinate that the starts share does not stay frozen", {
+  skip_on_cran()
   for (init in list(rbind(c(0, 1), c(0, 2)), function() c(0, rnorm(1)), function() c(0, 1))) {
     pair <- starts_of(standard_normal, init, chains = 1)
     expect_true(all(pair$first != pair$second))

@@ -81,6 +81,7 @@ for (method in method_names) {
   })
 
   test_that(paste("a target that uses R's generator, or Rcpp, changes no draw:", method), {
+    skip_on_cran()
     noisy <- function(x) standard_normal(x) + 0 * runif(1)
     reseeding <- function(x) {
       set.seed(5)
@@ -125,6 +126,7 @@ test_that("a target that reseeds R's generator does not make init() repeat itsel
 })
 
 test_that("a target may itself run the sampler", {
+  skip_on_cran()
   inner <- function(x) mean(as.matrix(short_run(standard_normal, 0, warmup = 0, iter = 2)))
   outer <- function(target) {
     short_run(target, 1, method = "twalk", chains = 1, warmup = 0, iter = 5)$draws

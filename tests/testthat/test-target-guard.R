@@ -51,6 +51,7 @@ for (method in method_names) {
   cut_at_one <- function(beyond) function(x) if (x > 1) beyond() else -x^2 / 2
 
   test_that(paste("NaN and NA are counted rejections, with one warning:", method), {
+    skip_on_cran()
     expected <- quietly(run(cut_at_one(function() -Inf)))$draws
     for (undefined in list(NaN, NA, NA_real_, NA_integer_)) {
       count <- 0
@@ -97,6 +98,7 @@ for (method in method_names) {
   })
 
   test_that(paste("thousands of warnings become one, and every call is counted:", method), {
+    skip_on_cran()
     calls <- 0
     found <- warnings_of(run(function(x) {
       calls <<- calls + 1
@@ -109,6 +111,7 @@ for (method in method_names) {
   })
 
   test_that(paste("a parameter that the target ignores is named as a runaway:", method), {
+    skip_on_cran()
     found <- warnings_of(
       ptwalk(function(x) -x[["a"]]^2 / 2, c(a = 0, b = 0), method = method, seed = test_seed()),
       "ptwalk_runaway_warning"

@@ -62,7 +62,7 @@ class CoordinatePicker {
       if (n > expected && log_chance < -50) break;
       log_chance += std::log((d - n) / (n + 1) * p / (1 - p));
     }
-    at_most_.push_back(infinity);
+    at_most_.insert(at_most_.end(), usual_sizes, infinity);
   }
 
   void operator()(Patch& patch, Rng& rng) {
@@ -72,11 +72,12 @@ class CoordinatePicker {
     }
     const double u = rng.uniform();
     int size = 0;
+    for (int i = 0; i < usual_sizes; ++i) size += at_most_[i] < u ? 1 : 0;
     while (at_most_[size] < u) ++size;
     for (int i = 0; i < size; ++i) {
       const Index last = dimension_ - size + i;
       const Index drawn = rng.below(last + 1);
-      patch.where[i] = taken_[drawn] != 0 ? last : drawn;
+      patch.where[i] = drawn + taken_[drawn] * (last - drawn);
       taken_[patch.where[i]] = 1;
     }
     for (int i = 0; i < size; ++i) taken_[patch.where[i]] = 0;
@@ -84,6 +85,8 @@ class CoordinatePicker {
   }
 
  private:
+  static constexpr int usual_sizes = 8;  // these are told apart without a branch
+
   Index dimension_;
   std::vector<int> taken_;
   std::vector<double> at_most_;  // empty when every coordinate moves
