@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "../bridge.hpp"
+#include "../chart_split.hpp"
 #include "mode_draws.hpp"
 
 namespace ptwalk {
@@ -53,7 +54,7 @@ class BatchEvaluator {
 
 namespace detail {
 
-inline Atlas fit_proposal(const Matrix& points, double effective, Rng& rng) {
+inline Atlas fit_proposal(const Matrix& points, double effective) {
   constexpr int most_charts = 8;
   const Cloud cloud{points, Vector::Ones(points.cols())};
   Atlas atlas{guess_chart(points, effective)};
@@ -62,7 +63,7 @@ inline Atlas fit_proposal(const Matrix& points, double effective, Rng& rng) {
   for (int step = 0; step < 6; ++step) update_tails(atlas[0], cloud);
   for (int before = 0; before < size_of(atlas);) {
     before = size_of(atlas);
-    split_charts(atlas, cloud, most_charts, rng);
+    split_charts(atlas, cloud, most_charts);
     for (int step = 0; step < 2 && before < size_of(atlas); ++step)
       update_charts(atlas, cloud, true);
   }
@@ -105,7 +106,7 @@ Mass bridge_mass(const ModeDraws& draws, const Partition& partition, int mode, E
   crew.share(blocks, [&](int block, int /*thread*/) {
     const Matrix others = columns_of(draws.points, draws.clear_of(block, blocks, most_fitted));
     const double effective = std::min(0.7 * draws.effective, static_cast<double>(others.cols()));
-    const Atlas atlas = detail::fit_proposal(others, effective, streams[block]);
+    const Atlas atlas = detail::fit_proposal(others, effective);
     const Index start = draws.edge(block, blocks);
     const Index length = draws.edge(block + 1, blocks) - start;
     fitted.segment(start, length) = Membership(atlas, draws.points.middleCols(start, length)).log_q;
