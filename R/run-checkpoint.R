@@ -64,7 +64,7 @@ write_checkpoint <- function(fit, path) {
 }
 
 # Gives list(tick, write). `tick(fit)` writes if a checkpoint is due, and gives the fit back with
-# its draws joined. The pause after a write is thirty times its cost, which keeps that near 3% of a
+# its draws joined. The pause after a write is fifty times its cost, which keeps that near 2% of a
 # run. Only the first failure is an error: after that, the run is worth more than its checkpoint.
 new_checkpointer <- function(path) {
   due <- if (is.null(path)) Inf else -Inf
@@ -85,7 +85,7 @@ new_checkpointer <- function(path) {
     }
     fit <- complete_fit(fit)
     write(if (fit$finished) as_unfinished(fit) else fit) # It has had no verdict yet.
-    due <<- now() + getOption("ptwalk.checkpoint_seconds", max(1, 30 * (now() - began)))
+    due <<- now() + getOption("ptwalk.checkpoint_seconds", max(1, 50 * (now() - began)))
     fit
   }
   list(tick = tick, write = write)

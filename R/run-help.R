@@ -12,7 +12,7 @@
 #'
 #' @section Checkpoints:
 #' With `checkpoint = "fit.rds"`, that file holds a whole fit from the start of the run, whenever
-#' the process dies. It is written again each second, or less often so that writing takes about 3%
+#' the process dies. It is written again each second, or less often so that writing takes about 2%
 #' of the time, and at the end. Read it with [readRDS()] at any moment. If a write fails in mid-run,
 #' the run warns and goes on.
 #'

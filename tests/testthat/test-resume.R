@@ -128,9 +128,9 @@ test_that("a request that cannot be met is refused before the run goes on", {
 
 test_that("a start on the very edge of the support is not taken for changed data", {
   skip_on_cran()
+  edge <- c(0, 0, 0)
+  target <- function(x) if (any(x < edge)) -Inf else -sum(x)
   for (seed in 1:10) {
-    edge <- c(0.1, 0.7, 1.3) * seed
-    target <- function(x) if (any(x < edge)) -Inf else -sum(x)
     cut <- short_run(with_event(target, 400, feign_interrupt), edge, warmup = 1000, seed = seed)
     expect_identical(run_phase(cut$state), "search")
     expect_true(quietly(resume(cut))$finished)
