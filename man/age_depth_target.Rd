@@ -25,8 +25,8 @@ age_depth_target(
 
 \item{thick}{(number) The thickness of a section, in cm.}
 
-\item{d_min, d_max}{(numbers or \code{NULL}) The top and bottom of the core, in cm. The defaults are the
-extreme dated depths, or with \code{sections}, the bottom of the last section.}
+\item{d_min, d_max}{(numbers or \code{NULL}) The top and bottom of the core, in cm. The defaults are
+the extreme dated depths, or with \code{sections}, the bottom of the last section.}
 
 \item{sections}{(whole number or \code{NULL}) How many sections.}
 
@@ -40,36 +40,39 @@ shapes.}
 \item{...}{(named values) For \code{\link[=read_core]{read_core()}}: above all \code{cc}, \code{delta_r} and \code{delta_sd}, for dates
 that have no such column.}
 
-\item{postbomb}{(whole number) The post-bomb curve that continues IntCal20 and SHCal20 after 1950:
-0 for none, 1 to 3 for the northern zones, 4 for the southern zones 1-2, and 5 for zone 3.}
+\item{postbomb}{(whole number) The post-bomb curve that continues IntCal20 and SHCal20 after
+1950: 0 for none, 1 to 3 for the northern zones, 4 for the southern zones 1-2, and 5 for zone
+3.}
 
-\item{curve}{(matrix, data frame or \code{NULL}) The curve of the dates with \code{cc = 4}. Its three columns
-are the calendar age BP, the radiocarbon age and its error, as from \code{rintcal::ccurve()}.}
+\item{curve}{(matrix, data frame or \code{NULL}) The curve of the dates with \code{cc = 4}. Its three
+columns are the calendar age BP, the radiocarbon age and its error, as from
+\code{rintcal::ccurve()}.}
 
 \item{youngest}{(number) The least age of the top, in cal BP: \code{1950 - 2020} for a core taken in
 2020. rbacon takes the current year; here the default is no limit.}
 }
 \value{
-A target, for \code{\link[=ptwalk]{ptwalk()}}. The published curves need the rintcal package when the target is
-made, and not afterwards.
+A target, for \code{\link[=ptwalk]{ptwalk()}}. The published curves need the rintcal package when the target
+is made, and not afterwards.
 }
 \description{
-The Bacon model of Blaauw and Christen (2011), with the priors and defaults of the rbacon package,
-as a compiled target. \code{ptwalk(age_depth_target(file))} is a whole run, and \code{\link[=ages_at]{ages_at()}} reads the
-ages from it.
+The Bacon model of Blaauw and Christen (2011), with the priors and defaults of the rbacon
+package, as a compiled target. \code{ptwalk(age_depth_target(file))} is a whole run, and \code{\link[=ages_at]{ages_at()}}
+reads the ages from it.
 }
 \section{The model}{
 
-The core is cut into \eqn{K} sections of thickness \eqn{\Delta}, and age is linear in depth within
-each. Section \eqn{k}, counted from the top, has the rate \eqn{x_k = w x_{k+1} + (1 - w) \alpha_k}
-in years per cm, and \eqn{x_K = \alpha_K}. The innovations \eqn{\alpha_k} have a gamma prior. The
-memory is \eqn{w = R^\Delta}, where \eqn{R} has a beta prior. The top's age has a flat prior.
+The core is cut into \eqn{K} sections of thickness \eqn{\Delta}, and age is linear in depth
+within each. Section \eqn{k}, counted from the top, has the rate \eqn{x_k = w x_{k+1} + (1 - w)
+\alpha_k} in years per cm, and \eqn{x_K = \alpha_K}. The innovations \eqn{\alpha_k} have a gamma
+prior. The memory is \eqn{w = R^\Delta}, where \eqn{R} has a beta prior. The top's age has a flat
+prior.
 
 A date \eqn{y \pm \sigma} has the likelihood
 \eqn{(b + (y - \Delta R - \mu)^2 / 2 v)^{-(a + 1/2)}}, a t density that lets an outlier be passed
 by. Here \eqn{\mu} is the calibration curve at the depth's age, and \eqn{v} is the sum of the
-variances of the date, the reservoir offset \eqn{\Delta R} and the curve. As in rbacon, the factor
-\eqn{v^{-1/2}} is left out.
+variances of the date, the reservoir offset \eqn{\Delta R} and the curve. As in rbacon, the
+factor \eqn{v^{-1/2}} is left out.
 
 Hiatuses, boundaries, slumps and lead-210 dating are not modelled.
 }
@@ -78,24 +81,24 @@ Hiatuses, boundaries, slumps and lead-210 dating are not modelled.
 
 A date more than three standard deviations beyond its curve is an error, and one at either end
 gets a warning. Past the old end, radiocarbon years go on as calendar years. Before the young end
-(AD 1950, without \code{postbomb}) the misfit grows by 20 years a year, so that a radiocarbon date lies
-there only as an outlier. Undated depths and calendar dates may have any age.
+(AD 1950, without \code{postbomb}) the misfit grows by 20 years a year, so that a radiocarbon date
+lies there only as an outlier. Undated depths and calendar dates may have any age.
 }
 
 \section{The sections}{
 
 By default they are those that rbacon reports on: they start at \code{floor(d_min)}, and there are
-\code{length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1}. With \code{sections}, they start at \code{d_min}
-exactly. There may be up to 1,000, of which the adaptive method takes 498.
+\code{length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1}. With \code{sections}, they start at
+\code{d_min} exactly. There may be up to 1,000, of which the adaptive method takes 498.
 }
 
 \section{The parameters}{
 
 The sampler works in coordinates in which the posterior is close to a standard normal, and those
-are what \link[=ptwalk_draws]{as.matrix()} and \code{\link[=modes]{modes()}} show. \code{z[k]} sets the innovation of section \code{k},
-\code{z_bottom} sets the deepest age, and \code{logit_memory} is the logit of \eqn{R}. The scores are those of
-an approximate posterior, which is worked out when the target is made. It affects only the speed.
-Read ages and rates with \code{\link[=ages_at]{ages_at()}} and \link[=summary.ptwalk_age_depth]{summary()}.
+are what \link[=ptwalk_draws]{as.matrix()} and \code{\link[=modes]{modes()}} show. \code{z[k]} sets the innovation of section
+\code{k}, \code{z_bottom} sets the deepest age, and \code{logit_memory} is the logit of \eqn{R}. The scores are
+those of an approximate posterior, which is worked out when the target is made. It affects only
+the speed. Read ages and rates with \code{\link[=ages_at]{ages_at()}} and \link[=summary.ptwalk_age_depth]{summary()}.
 }
 
 \examples{

@@ -12,12 +12,12 @@ ages_at(fit, depths)
 \item{depths}{(numeric vector) Depths in cm, in any order, within the model's sections.}
 }
 \value{
-A matrix of ages in cal BP, with one row a draw and one column a depth. The chains come one
-after another. It may have up to 250 million elements, which take 2 GB.
+A matrix of ages in cal BP, with one row a draw and one column a depth. The chains come
+one after another. It may have up to 250 million elements, which take 2 GB.
 }
 \description{
-Draws of the age at any depths in the core. Each row is one whole history, in which age rises with
-depth. Work a result out for each row, and its spread carries the uncertainty of the ages.
+Draws of the age at any depths in the core. Each row is one whole history, in which age rises
+with depth. Work a result out for each row, and its spread carries the uncertainty of the ages.
 }
 \examples{
 \dontshow{if (requireNamespace("rintcal", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -9,8 +9,8 @@
 \arguments{
 \item{x}{(\code{ptwalk_age_depth}) The fit of an \code{\link[=age_depth_target]{age_depth_target()}}.}
 
-\item{type}{(string) \code{"ages"} for this plot, or a type of plot that any fit has, which shows the
-sampler's working coordinates.}
+\item{type}{(string) \code{"ages"} for this plot, or a type of \code{\link[=plot.ptwalk_draws]{plot.ptwalk_draws()}}, which shows the
+sampler's coordinates.}
 
 \item{prob}{(number) The probability within the band's outer edge.}
 

@@ -22,11 +22,12 @@ read_core(
 
 \item{...}{(any) Must be empty.}
 
-\item{cc, delta_r, delta_sd, t_a, t_b}{(numbers or \code{NULL}) Values for the dates that have none of their
-own, in place of the defaults above. An offset given here is not applied to calendar dates.}
+\item{cc, delta_r, delta_sd, t_a, t_b}{(numbers or \code{NULL}) Values for the dates that have none of
+their own, in place of the defaults above. An offset given here is not applied to calendar
+dates.}
 
-\item{sep, dec, encoding}{(strings or \code{NULL}) The separator (\code{""} for white space), the decimal mark
-and the encoding. By default they are found from the file.}
+\item{sep, dec, encoding}{(strings or \code{NULL}) The separator (\code{""} for white space), the decimal
+mark and the encoding. By default they are found from the file.}
 }
 \value{
 A data frame in order of depth, with the columns \code{id}, \code{age}, \code{error}, \code{depth}, \code{cc},
@@ -59,9 +60,9 @@ then \code{delta_r} and \code{delta_sd}; then \code{t_a} and \code{t_b}. Nine co
 \section{Files}{
 
 Columns may be separated by commas, semicolons, tabs, bars or spaces, and decimals marked by a
-point or a comma. The text may be UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252. Titles above the
-header, empty rows and columns, and rows that start with \verb{#} are skipped. Rows are numbered from
-the top of the file. A file may have up to 5 MB, 10,000 dates and 200 columns.
+point or a comma. The text may be UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252. Titles above
+the header, empty rows and columns, and rows that start with \verb{#} are skipped. Rows are numbered
+from the top of the file. A file may have up to 5 MB, 10,000 dates and 200 columns.
 }
 
 \examples{

@@ -18,8 +18,8 @@
 \arguments{
 \item{object, x}{(\code{ptwalk_age_depth}) The fit of an \code{\link[=age_depth_target]{age_depth_target()}}.}
 
-\item{depths}{(numeric vector or \code{NULL}) Depths in cm. The default is the ends of the core and the
-boundaries of its sections.}
+\item{depths}{(numeric vector or \code{NULL}) Depths in cm. The default is the ends of the core and
+the boundaries of its sections.}
 
 \item{probs}{(numeric vector) The probabilities of the quantiles.}
 
@@ -29,9 +29,10 @@ boundaries of its sections.}
 \item{...}{(any) Not used.}
 }
 \value{
-\code{summary()} gives a data frame with the columns of \code{\link[=summary.ptwalk_fit]{summary.ptwalk_fit()}}, and \code{depth}. Its
-rows are the ages in cal BP, as in \code{age[12.5]}. With \code{rates}, they are followed by the rates, each
-named after the depth of its section's top, and by \code{memory}. \code{print()} returns \code{x}, invisibly.
+\code{summary()} gives a data frame with the columns of \code{\link[=summary.ptwalk_fit]{summary.ptwalk_fit()}}, and \code{depth}.
+Its rows are the ages in cal BP, as in \code{age[12.5]}. With \code{rates}, they are followed by the
+rates, each named after the depth of its section's top, and by \code{memory}. \code{print()} returns \code{x},
+invisibly.
 }
 \description{
 \code{summary()} gives a table of ages down the core. \code{print()} shows a few of them, names the dates

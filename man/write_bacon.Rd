@@ -28,12 +28,12 @@ write_bacon(
 \item{draws}{(whole number) The most draws to write, evenly spaced through all the chains. The
 default is rbacon's \code{ssize}: it deletes any more from the file unless it is given their number.}
 
-\item{overwrite}{(logical) Whether files may be replaced. If not, and one is in the way, nothing is
-written.}
+\item{overwrite}{(logical) Whether files may be replaced. If not, and one is in the way, nothing
+is written.}
 }
 \value{
-The paths of the two files, invisibly, named \code{out} and \code{csv}. The attribute \code{"bacon"} lists
-the arguments with which \code{rbacon::Bacon()} loads them.
+The paths of the two files, invisibly, named \code{out} and \code{csv}. The attribute \code{"bacon"}
+lists the arguments with which \code{rbacon::Bacon()} loads them.
 }
 \description{
 Writes the files that rbacon loads, so that its \code{agedepth()}, \code{proxy.ghost()} and the rest can go
@@ -47,8 +47,8 @@ memory \eqn{w}, and minus the log posterior up to a constant.
 \item \verb{<core>.csv} has the dates. If it is there already with the same dates, it is left as it is.
 }
 
-rbacon starts its sections at a whole depth, so the model must too, as it does by default. To draw
-dates on a custom curve, rbacon needs that curve's file as its \code{cc4}.
+rbacon starts its sections at a whole depth, so the model must too, as it does by default. To
+draw dates on a custom curve, rbacon needs that curve's file as its \code{cc4}.
 }
 \examples{
 \dontshow{if (requireNamespace("rintcal", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
