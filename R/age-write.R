@@ -60,8 +60,7 @@ write_bacon <- function(fit, core, coredir, ..., runname = "", draws = 4000, ove
 
   call <- deparse1(as.call(c(quote(rbacon::Bacon), arguments)))
   message("Wrote ", count_of(nrow(rows), "draw"), " to ", paths[["out"]], ". To load them:\n  ",
-          call,
-          "\n  rbacon::agedepth()")
+          call, "\n  rbacon::agedepth()")
   invisible(structure(paths, bacon = arguments))
 }
 

@@ -36,8 +36,8 @@ run_rbacon <- function(core, seed, ssize = 4000) {
   # These give rbacon the same sections.
   info <- silently(rbacon::Bacon(
     "peer", core$thick, coredir, d.min = 0, d.max = core$thick * core$sections - 1,
-    add.bottom = FALSE,
-    acc.mean = core$acc_mean, seed = seed, suggest = FALSE, ask = FALSE, run = FALSE
+    add.bottom = FALSE, acc.mean = core$acc_mean, seed = seed, suggest = FALSE, ask = FALSE,
+    run = FALSE
   ))
   stopifnot(info$K == core$sections)
   out <- paste0(info$prefix, ".out")

@@ -3,8 +3,7 @@
 source("tests/testthat/helper-age.R")
 set.seed(1)
 core <- simulate_core(c(0, sort(sample(seq(14.5, 94.5, by = 4), 14)), 100), top_age = -60,
-                      error = 35,
-                      cc = c(0, rep(1, 15)))
+                      error = 35, cc = c(0, rep(1, 15)))
 dates <- transform(core$dates, age = round(age))
 dates[1, c("id", "age", "error")] <- list("surface", -60, 5)
 # One date is of reworked material, and far too old.
