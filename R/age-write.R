@@ -58,7 +58,7 @@ write_bacon <- function(fit, core, coredir, ..., runname = "", draws = 4000, ove
   lines <- list(csv = bacon_dates(target$dates), out = number_lines(rows, " "))
   for (name in names(wanted)) replace_file(wanted[[name]], lines[[name]])
 
-  call <- deparse1(as.call(c(quote(rbacon::Bacon), arguments)))
+  call <- deparse1(as.call(c(str2lang("rbacon::Bacon"), arguments)))
   message("Wrote ", count_of(nrow(rows), "draw"), " to ", paths[["out"]], ". To load them:\n  ",
           call, "\n  rbacon::agedepth()")
   invisible(structure(paths, bacon = arguments))

@@ -1,4 +1,5 @@
 #' @keywords internal
+#' @aliases ptwalk-package NULL
 #' @useDynLib ptwalk, .registration = TRUE
 #' @importFrom Rcpp evalCpp
 "_PACKAGE"

@@ -2,7 +2,6 @@
 % Please edit documentation in R/ptwalk-package.R
 \docType{package}
 \name{ptwalk-package}
-\alias{ptwalk}
 \alias{ptwalk-package}
 \title{ptwalk: Penalised t-Walk MCMC for Targets with Several Modes}
 \description{

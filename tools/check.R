@@ -20,8 +20,17 @@ unlink(".build/check", recursive = TRUE)
 dir.create(".build/check", recursive = TRUE)
 setwd(".build/check")
 
-# The checks that need the network are switched off, and the tests run as they do on CRAN.
+# The check looks up package names in CRAN and Bioconductor. The installed packages stand in for
+# them, so that it needs no network.
+dir.create("repository/src/contrib", recursive = TRUE)
+write.dcf(installed.packages()[, c("Package", "Version")], "repository/src/contrib/PACKAGES")
+repositories <- utils::read.delim(file.path(R.home("etc"), "repositories"), comment.char = "#")
+repositories$URL <- paste0("file://", normalizePath("repository"))
+utils::write.table(repositories, "repositories", sep = "\t")
+
+# The other checks that need the network are switched off, and the tests run as they do on CRAN.
 Sys.setenv(
+  R_REPOSITORIES = normalizePath("repositories"),
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
   NOT_CRAN = "false", MAKEFLAGS = "-j2"
 )

@@ -7,7 +7,7 @@ HEADERS := $(filter %.h %.hpp,$(FILES))
 # The headers of R, Rcpp and Eigen are system headers, whose warnings are not ours.
 SYSTEM := $(shell Rscript -e 'cat(R.home("include"), \
   sapply(c("Rcpp", "RcppEigen"), function(name) system.file("include", package = name)))')
-FLAGS := -std=c++17 -Wall -Wextra -Werror -DNDEBUG -DRCPP_NO_MODULES -Iinst/include -Isrc \
+FLAGS := -std=c++17 -Wall -Wextra -Werror -DNDEBUG -Iinst/include -Isrc \
   $(addprefix -isystem ,$(SYSTEM))
 
 # clang-tidy sees a header through the sources that include it. With no source, it takes it alone.

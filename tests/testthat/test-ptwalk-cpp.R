@@ -9,7 +9,7 @@ test_that("a package with LinkingTo: ptwalk samples its own density", {
   withr::with_makevars(c(CXX17FLAGS = "-O1"), {
     callr::rcmd("INSTALL", c("-l", library, file.path(folder, "linked")), fail_on_status = TRUE)
   })
-  sample_wells <- loadNamespace("linked", lib.loc = library)$sample_wells
+  sample_wells <- loadNamespace(dir(library), lib.loc = library)$sample_wells
   withr::defer(unloadNamespace("linked"))
 
   starts <- with_generator(cbind(stats::rnorm(8, 0, 2), stats::rexp(8)), seed = 1)
