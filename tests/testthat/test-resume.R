@@ -130,7 +130,7 @@ test_that("a start on the very edge of the support is not taken for changed data
   skip_on_cran()
   edge <- c(0, 0, 0)
   target <- function(x) if (any(x < edge)) -Inf else -sum(x)
-  for (seed in 1:10) {
+  for (seed in 1:20) { # One in eight is rounded over the edge.
     cut <- short_run(with_event(target, 400, feign_interrupt), edge, warmup = 1000, seed = seed)
     expect_identical(run_phase(cut$state), "search")
     expect_true(quietly(resume(cut))$finished)
