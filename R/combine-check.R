@@ -38,20 +38,25 @@ parameter_columns <- function(chain, also_not) {
   chain
 }
 
-# `wanted` are the target's own names, if it has any.
-match_columns <- function(chains, wanted) {
-  names <- Find(Negate(is.null), lapply(chains, colnames))
-  width <- ncol(chains[[1]])
-  if (!is.null(wanted) && (length(wanted) != width || any(names %in% wanted))) {
-    if (length(wanted) != width || !setequal(names, wanted)) {
-      abort(c(
-        "The columns of {.arg draws} are not the parameters of {.arg target}.",
-        x = "The target has {.field {wanted}}, and the draws have
-             {.field {names %||% count_of(width, 'column')}}."
-      ))
-    }
-    names <- wanted
+# The names of the columns, in the order that the target takes them. `wanted` are its own, if any.
+# Columns that share none of those names are taken by position.
+column_order <- function(names, width, wanted) {
+  if (is.null(wanted) || length(wanted) == width && !any(names %in% wanted)) {
+    return(names)
   }
+  if (length(wanted) != width || !setequal(names, wanted)) {
+    abort(c(
+      "The columns of {.arg draws} are not the parameters of {.arg target}.",
+      x = "The target has {.field {wanted}}, and the draws have
+           {.field {names %||% count_of(width, 'column')}}."
+    ))
+  }
+  wanted
+}
+
+match_columns <- function(chains, wanted) {
+  width <- ncol(chains[[1]])
+  names <- column_order(Find(Negate(is.null), lapply(chains, colnames)), width, wanted)
   name_variables(names, width)
   Map(function(chain, number) {
     own <- colnames(chain)
@@ -73,14 +78,10 @@ match_columns <- function(chains, wanted) {
 read_log_density <- function(given, chains) {
   sizes <- chain_sizes(chains)
   if (is.character(given)) {
-    column <- check_string(given, "log_density")
-    if (!all(vapply(chains, function(chain) column %in% colnames(chain), logical(1)))) {
-      abort("{.arg log_density} names the column {.field {column}}, which a chain does not have.")
-    }
-    return(lapply(chains, function(chain) chain[, column]))
+    return(named_column(chains, check_string(given, "log_density")))
   }
-  by_column <- length(dim(given)) < 2 || all(sizes == nrow(given)) || ncol(given) == 1
-  if (is.numeric(given) && length(given) == sum(sizes) && by_column) {
+  by_column <- NCOL(given) == 1 || all(sizes == NROW(given))
+  if (all(is.numeric(given), length(given) == sum(sizes), by_column)) {
     given <- split(as.double(given), factor(rep(seq_along(sizes), sizes), seq_along(sizes)))
   }
   numbers <- is.list(given) && all(vapply(given, is.numeric, logical(1)))
@@ -92,6 +93,13 @@ read_log_density <- function(given, chains) {
     ))
   }
   unname(lapply(given, as.double))
+}
+
+named_column <- function(chains, column) {
+  if (!all(vapply(chains, function(chain) column %in% colnames(chain), logical(1)))) {
+    abort("{.arg log_density} names the column {.field {column}}, which a chain does not have.")
+  }
+  lapply(chains, function(chain) chain[, column])
 }
 
 check_chain_values <- function(input, bounds) {
@@ -127,7 +135,8 @@ check_column <- function(values, variable, chain, lower, upper) {
       i = "Check {.arg lower} and {.arg upper}."
     ))
   }
-  if (all(values == round(values)) && count_distinct(values) %in% seq_len(length(values) / 10)[-1]) {
+  levels <- if (all(values == round(values))) count_distinct(values) else Inf
+  if (levels > 1 && levels <= length(values) / 10) {
     abort(c(
       "{.field {variable}} takes only whole values, and must be continuous.",
       i = "Sum it out of the target, and remove its column."
@@ -173,8 +182,8 @@ check_mode_draws <- function(draws, fewest) {
   where <- format_point(colMeans(draws), at_most = 3)
   if (distinct < fewest) {
     abort(c(
-      "There are too few distinct draws near {where}: {distinct}, where
-       {count_of(ncol(draws), 'parameter')} need{if (ncol(draws) == 1) 's' else ''} at least {fewest}.",
+      "There are too few distinct draws near {where}: {distinct}. With
+       {count_of(ncol(draws), 'parameter')}, a mode needs at least {fewest}.",
       i = "Run the chains there for longer."
     ))
   }
@@ -198,8 +207,9 @@ check_full_rank <- function(draws) {
   factored <- qr(scale(draws), tol = 1e-10)
   if (factored$rank < ncol(draws)) {
     abort(c(
-      "{.field {colnames(draws)[factored$pivot[ncol(draws)]]}} is a linear function of other columns.",
-      i = "Keep only the free parameters: no derived quantities, and all but one of a set of shares."
+      "{.field {colnames(draws)[factored$pivot[ncol(draws)]]}} is a linear function of other
+       columns.",
+      i = "Keep only the free parameters: no derived quantities, and one less of a set of shares."
     ))
   }
 }

@@ -1,6 +1,6 @@
 # Draws as people have them, read into one form.
 
-# A sampler's bookkeeping: Stan's `lp__` and the like, the deviance of JAGS, and posterior's indices.
+# Stan's `lp__` and the like, the deviance of JAGS, and posterior's indices.
 bookkeeping_pattern <- "__$|^deviance$|^\\.(chain|iteration|draw)$"
 
 # What a method of read_chains() returns. `chains` is a list of numeric matrices with one row a
@@ -18,8 +18,8 @@ read_chains.default <- function(draws) {
   if (!is.numeric(draws) || ways > 3) {
     abort(c(
       "{.arg draws} must hold chains of numbers, but it holds {describe(draws)}.",
-      i = "Give a list of matrices or data frames, a fit, an {.cls mcmc.list}, a {.cls draws} object,
-           or an array of iterations by chains by parameters."
+      i = "Give a list of matrices or data frames, a fit, an {.cls mcmc.list}, a {.cls draws}
+           object, or an array of iterations by chains by parameters."
     ))
   }
   as_chain <- function(values, variables) {
@@ -39,7 +39,7 @@ read_chains.data.frame <- function(draws) {
   if (length(unfit) > 0) {
     abort(c(
       "The column {.field {unfit[1]}} of {.arg draws} is not numeric.",
-      i = "Keep only the parameters. A column that tells the chains apart must be named {.field .chain}."
+      i = "Keep only the parameters. A column of chains must be named {.field .chain}."
     ))
   }
   values <- as.matrix(as.data.frame(draws)[numeric], rownames.force = FALSE)

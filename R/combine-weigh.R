@@ -45,7 +45,7 @@ check_supported <- function(values, draws, handle) {
       } else {
         c("{.arg target} failed at a draw: {format_point(point)}.", x = "{again$messages}")
       },
-      i = "The draws cannot have come from it. Check the model, its data, and the order of the columns."
+      i = "The draws cannot have come from it. Check the model, its data, and the columns' order."
     ),
     class = "ptwalk_mismatch_error", point = point
   )
@@ -59,7 +59,7 @@ align_log_density <- function(input, asker) {
   draws <- do.call(rbind, Map(function(chain, own) chain[own, , drop = FALSE], input$chains, rows))
   given <- unlist(Map(`[`, input$log_density, rows))
   found <- asker$values(draws)
-  # Draws that were written to a file have lost digits, and a noisy target never gives a value twice.
+  # Draws from a file have lost digits, and a noisy target never gives a value twice.
   off <- function(gaps) abs(gaps - stats::median(gaps)) > 0.05
   if (!any(off(found - given))) {
     return(lapply(input$log_density, `+`, stats::median(found - given)))
@@ -82,8 +82,8 @@ align_log_density <- function(input, asker) {
   )
 }
 
-# For each mode of `found`, from find_partition(): list(draws, log_density, rows, chains). `rows` are
-# the draws' positions among those of all chains, and `chains` counts them by chain.
+# For each mode of `found`, from find_partition(): list(draws, log_density, rows, chains). `rows`
+# are the draws' positions among those of all chains, and `chains` counts them by chain.
 gather_modes <- function(input, found) {
   draws <- do.call(rbind, input$chains)
   log_density <- unlist(input$log_density)

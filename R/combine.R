@@ -6,10 +6,10 @@ max_combined_gb <- 4
 #' `combine_modes()` estimates the mass of each mode, and gives one sample with the right weights.
 #' The chains may come from any sampler, and each must mix well within the modes that it visits.
 #'
-#' The draws are first sorted into [modes()]: chains in the same mode are pooled, a chain that visits
-#' several is split, and draws that repeat those of an earlier chain are dropped. A mode that no
-#' chain reached gets no weight. One that holds under about a thousandth of a long chain, or a dozen
-#' effective draws of it, is counted with its neighbour.
+#' The draws are first sorted into [modes()]: chains in the same mode are pooled, a chain that
+#' visits several is split, and draws that repeat those of an earlier chain are dropped. A mode that
+#' no chain reached gets no weight. One that holds under about a thousandth of a long chain, or a
+#' dozen effective draws of it, is counted with its neighbour.
 #'
 #' @section Methods:
 #' * `"bridge"` is bridge sampling (Meng and Wong 1996) within each mode, from a mixture of t
@@ -17,29 +17,30 @@ max_combined_gb <- 4
 #'   times a mode, and at up to 10,000 of the mode's draws if their log densities are not known.
 #' * `"kde"` is the jumping-modes chain of Medina-Aguayo and Christen (2020, Algorithm 4), which
 #'   compares the target with a kernel density estimate at each draw. Given `log_density`, it never
-#'   calls the target. It needs every bound in `lower` and `upper`, and it warns above 12 parameters.
-#'   The kernels' shape and width are fitted to each mode. The chain sets how many draws each mode
-#'   gets, and the weights are those of its stationary distribution.
+#'   calls the target. It needs every bound in `lower` and `upper`, and it warns above 12
+#'   parameters. The kernels' shape and width are fitted to each mode. The chain sets how many draws
+#'   each mode gets, and the weights are those of its stationary distribution.
 #'
-#' Both leave a draw's neighbours in time out of the density that it is compared with, and both bound
-#' their work by subsampling at even steps. The KDE uses at most 20,000 draws of a mode, and 4,000
-#' kernels for each.
+#' Both leave a draw's neighbours in time out of the density that it is compared with, and both
+#' bound their work by subsampling at even steps. The KDE uses at most 20,000 draws of a mode, and
+#' 4,000 kernels for each.
 #'
 #' @section The combined draws:
-#' They are equally weighted, and form one chain in the order of their sources, so a draw may repeat.
-#' Take diagnostics from [summary()][summary.ptwalk_fit], since other packages would read that order
-#' as a stuck chain. There `rhat` is the worst among the modes, each judged by its source draws. The
-#' ESS is the smallest ratio of a mode's own ESS to its weight, or less if the weights are in doubt.
+#' They are equally weighted, and form one chain in the order of their sources, so a draw may
+#' repeat. Take diagnostics from [summary()][summary.ptwalk_fit], since other packages would read
+#' that order as a stuck chain. There `rhat` is the worst among the modes, each judged by its source
+#' draws. The ESS is the smallest ratio of a mode's own ESS to its weight, or less if the weights
+#' are in doubt.
 #'
 #' @section Limits:
 #' At most 500 parameters, all continuous; 1,000 chains; and a result of 4 GB. Each mode needs 25
 #' distinct draws and three for each parameter, and a warning asks for 100 effective ones.
 #'
-#' @param draws (list, matrix, data frame, array or result) The chains, without their warm-up: a list
-#'   of matrices or data frames with one row a draw, or just one; an array of iterations by chains by
-#'   parameters; a coda `mcmc.list`; a posterior `draws` object; or a fit, or a list of fits. Columns
-#'   are matched by name. `deviance`, `.chain`, `.iteration`, `.draw` and names that end in two
-#'   underscores, such as `lp__`, are not parameters. Remove any derived quantities.
+#' @param draws (list, matrix, data frame, array or result) The chains, without their warm-up: a
+#'   list of matrices or data frames with one row a draw, or just one; an array of iterations by
+#'   chains by parameters; a coda `mcmc.list`; a posterior `draws` object; or a fit, or a list of
+#'   fits. Columns are matched by name. `deviance`, `.chain`, `.iteration`, `.draw` and names that
+#'   end in two underscores, such as `lp__`, are not parameters. Remove any derived quantities.
 #' @param target (function or target object) The log density that the chains sampled, as for
 #'   [ptwalk()]. Its argument has the columns in the first chain's order, with their names. A fit
 #'   brings its own target, bounds and log densities.
@@ -50,8 +51,8 @@ max_combined_gb <- 4
 #' @param method (string) `"bridge"` or `"kde"`: see the section on methods.
 #' @param log_density (list, matrix, numeric vector, string or `NULL`) The log density at each draw,
 #'   with the same constant in every chain: one vector or column a chain, all of them end to end, or
-#'   the name of a column of `draws`. It must be the density of the columns as they are given. Stan's
-#'   `lp__` is not, if any parameter is constrained.
+#'   the name of a column of `draws`. It must be the density of the columns as they are given.
+#'   Stan's `lp__` is not, if any parameter is constrained.
 #' @param iter (whole number) How many draws the result has. The default is as many as were given.
 #' @param seed (whole number or `NULL`) By default it is drawn from R's generator, so [set.seed()]
 #'   works. R's generator is otherwise left as it was.

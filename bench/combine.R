@@ -100,7 +100,7 @@ plain_kde <- function(draws, centres = draws, bandwidth = 0.3) {
   right <- cbind(centres, 1, -rowSums(centres^2) / 2)
   blocks <- split(seq_len(nrow(draws)), seq_len(nrow(draws)) %/% 100)
   unlist(lapply(blocks, function(rows) {
-    log(colSums(exp(tcrossprod(right, left[rows, , drop = FALSE]))) - 1 + 1e-300)
+    log(pmax(colSums(exp(tcrossprod(right, left[rows, , drop = FALSE]))) - 1, 0))
   }))
 }
 

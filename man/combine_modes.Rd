@@ -18,11 +18,11 @@ combine_modes(
 )
 }
 \arguments{
-\item{draws}{(list, matrix, data frame, array or result) The chains, without their warm-up: a list
-of matrices or data frames with one row a draw, or just one; an array of iterations by chains by
-parameters; a coda \code{mcmc.list}; a posterior \code{draws} object; or a fit, or a list of fits. Columns
-are matched by name. \code{deviance}, \code{.chain}, \code{.iteration}, \code{.draw} and names that end in two
-underscores, such as \code{lp__}, are not parameters. Remove any derived quantities.}
+\item{draws}{(list, matrix, data frame, array or result) The chains, without their warm-up: a
+list of matrices or data frames with one row a draw, or just one; an array of iterations by
+chains by parameters; a coda \code{mcmc.list}; a posterior \code{draws} object; or a fit, or a list of
+fits. Columns are matched by name. \code{deviance}, \code{.chain}, \code{.iteration}, \code{.draw} and names that
+end in two underscores, such as \code{lp__}, are not parameters. Remove any derived quantities.}
 
 \item{target}{(function or target object) The log density that the chains sampled, as for
 \code{\link[=ptwalk]{ptwalk()}}. Its argument has the columns in the first chain's order, with their names. A fit
@@ -38,8 +38,8 @@ values for some. The target is never called outside them.}
 
 \item{log_density}{(list, matrix, numeric vector, string or \code{NULL}) The log density at each draw,
 with the same constant in every chain: one vector or column a chain, all of them end to end, or
-the name of a column of \code{draws}. It must be the density of the columns as they are given. Stan's
-\code{lp__} is not, if any parameter is constrained.}
+the name of a column of \code{draws}. It must be the density of the columns as they are given.
+Stan's \code{lp__} is not, if any parameter is constrained.}
 
 \item{iter}{(whole number) How many draws the result has. The default is as many as were given.}
 
@@ -66,10 +66,10 @@ Pooling stuck chains gives each mode a weight that reflects only where the chain
 The chains may come from any sampler, and each must mix well within the modes that it visits.
 }
 \details{
-The draws are first sorted into \code{\link[=modes]{modes()}}: chains in the same mode are pooled, a chain that visits
-several is split, and draws that repeat those of an earlier chain are dropped. A mode that no
-chain reached gets no weight. One that holds under about a thousandth of a long chain, or a dozen
-effective draws of it, is counted with its neighbour.
+The draws are first sorted into \code{\link[=modes]{modes()}}: chains in the same mode are pooled, a chain that
+visits several is split, and draws that repeat those of an earlier chain are dropped. A mode that
+no chain reached gets no weight. One that holds under about a thousandth of a long chain, or a
+dozen effective draws of it, is counted with its neighbour.
 }
 \section{Methods}{
 
@@ -79,22 +79,23 @@ densities fitted to its draws. With \eqn{d} parameters it calls the target \eqn{
 times a mode, and at up to 10,000 of the mode's draws if their log densities are not known.
 \item \code{"kde"} is the jumping-modes chain of Medina-Aguayo and Christen (2020, Algorithm 4), which
 compares the target with a kernel density estimate at each draw. Given \code{log_density}, it never
-calls the target. It needs every bound in \code{lower} and \code{upper}, and it warns above 12 parameters.
-The kernels' shape and width are fitted to each mode. The chain sets how many draws each mode
-gets, and the weights are those of its stationary distribution.
+calls the target. It needs every bound in \code{lower} and \code{upper}, and it warns above 12
+parameters. The kernels' shape and width are fitted to each mode. The chain sets how many draws
+each mode gets, and the weights are those of its stationary distribution.
 }
 
-Both leave a draw's neighbours in time out of the density that it is compared with, and both bound
-their work by subsampling at even steps. The KDE uses at most 20,000 draws of a mode, and 4,000
-kernels for each.
+Both leave a draw's neighbours in time out of the density that it is compared with, and both
+bound their work by subsampling at even steps. The KDE uses at most 20,000 draws of a mode, and
+4,000 kernels for each.
 }
 
 \section{The combined draws}{
 
-They are equally weighted, and form one chain in the order of their sources, so a draw may repeat.
-Take diagnostics from \link[=summary.ptwalk_fit]{summary()}, since other packages would read that order
-as a stuck chain. There \code{rhat} is the worst among the modes, each judged by its source draws. The
-ESS is the smallest ratio of a mode's own ESS to its weight, or less if the weights are in doubt.
+They are equally weighted, and form one chain in the order of their sources, so a draw may
+repeat. Take diagnostics from \link[=summary.ptwalk_fit]{summary()}, since other packages would read
+that order as a stuck chain. There \code{rhat} is the worst among the modes, each judged by its source
+draws. The ESS is the smallest ratio of a mode's own ESS to its weight, or less if the weights
+are in doubt.
 }
 
 \section{Limits}{

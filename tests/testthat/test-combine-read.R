@@ -27,7 +27,8 @@ test_that("coda's formats give the same", {
 })
 
 test_that("columns are matched by name, and a sampler's bookkeeping is not a parameter", {
-  mixed <- list(cbind(lp__ = 0, chains[[1]], energy__ = NA), cbind(chains[[2]][, 2:1], deviance = 1))
+  mixed <- list(cbind(lp__ = 0, chains[[1]], energy__ = NA),
+                cbind(chains[[2]][, 2:1], deviance = 1))
   expect_identical(table_of(mixed), expected)
   expect_weights(quietly(combine_modes(mixed, by_name, seed = 1)), c(0.9, 0.1))
 })

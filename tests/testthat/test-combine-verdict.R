@@ -36,7 +36,9 @@ test_that("log densities that carry another scale's Jacobian are noticed", {
   withr::local_seed(4)
   draws <- matrix(rgamma(8000, 4), 4000)
   values <- rowSums(dgamma(draws, 4, log = TRUE))
-  classes <- function(values) verdict_on(draws, method = "kde", log_density = values, lower = 0)$classes
+  classes <- function(values) {
+    verdict_on(draws, method = "kde", log_density = values, lower = 0)$classes
+  }
   expect_length(classes(values), 0)
   expect_among(classes(values + rowSums(log(draws))), "ptwalk_mismatch_warning")
 })

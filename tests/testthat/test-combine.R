@@ -78,7 +78,8 @@ for (method in c("bridge", "kde")) {
     skip_on_cran()
     withr::local_seed(8)
     scores <- replicate(100, {
-      result <- quietly(combine_modes(uneven_chains(1000, 3, 0.9), uneven_target(3), method = method))
+      chains <- uneven_chains(1000, 3, 0.9)
+      result <- quietly(combine_modes(chains, uneven_target(3), method = method))
       evidence <- log_evidence(result)
       c((modes(result)$weight[2] - 0.1) / modes(result)$se[2], evidence[[1]] / evidence[[2]])
     })
