@@ -4,6 +4,10 @@
 #' A curved ridge is one mode. Valleys are judged after a log or logit transform of any bounded
 #' parameter.
 #'
+#' For a fit, a weight is the mode's share of the draws, and a mode with no draws is not listed. The
+#' `"twalk"` and `"penalised"` methods seldom cross between modes, so their shares may reflect little
+#' but their starts, and they give no evidence: use [combine_modes()] on those fits.
+#'
 #' No method can prove that it has found every mode. The weights, the evidence and their standard
 #' errors are those of the modes that were found.
 #'
@@ -12,9 +16,15 @@
 #' @return `modes()` gives a data frame with one row a mode, the heaviest first:
 #'   * `weight`: its share of the mass, and `se`, the standard error of that.
 #'   * `centre`: a matrix column with the mean of its draws.
+#'   * `scouts`, for a fit of the adaptive method: how many scouts reached it from elsewhere. Where
+#'     heavy modes were reached by only a few, others like them may have been missed.
 #'
 #'   `log_evidence()` gives `c(estimate =, se =)`: the log of the integral of `exp(target)`. It is a
 #'   log marginal likelihood only if the target keeps every constant of its prior and likelihood.
+#' @examples
+#' fit <- ptwalk(example_target("two_modes_uneven"), seed = 1)
+#' modes(fit)
+#' log_evidence(fit)
 #' @export
 modes <- function(x) UseMethod("modes")
 

@@ -3,6 +3,16 @@
 #' Draws from a distribution that may have several modes, given its log density and a rough start.
 #' It needs no gradient and no tuning, and it warns when the result should not be trusted.
 #'
+#' The default method spends about half of warm-up on a search: scouts set out from the starts and
+#' from far beyond them, and climb to local maxima. In the rest it fits a mixture of t densities,
+#' the atlas, to what they found. Then nothing adapts, and the kept draws come from a Markov chain
+#' that is exact for any atlas. [modes()] lists the modes and their weights, and [log_evidence()]
+#' gives the normalising constant.
+#'
+#' **No method can prove that it found every mode.** A narrow one, far from the starts and in no
+#' pattern with the others, can be missed without a sign. Let `init` cover every place where a mode
+#' could be, and raise `warmup` to search for longer. [ptwalk_warnings] explains each warning.
+#'
 #' @section Starts:
 #' A chain is a pair of points, and its draws are the path of the first. `init` may be:
 #'
@@ -43,9 +53,10 @@
 #' @param lower,upper (numeric vectors) Bounds: one value for all, one for each parameter, or named
 #'   values for some. The target is never called outside them.
 #' @param gradient (function or `NULL`) A `function(x, ...)` that gives the gradient of the log
-#'   density. It is called only within the support.
-#' @param method (string) `"twalk"` has the four moves of Christen and Fox (2010). `"penalised"`
-#'   adds the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.
+#'   density, for the search and the penalty move. It is called only within the support.
+#' @param method (string) `"adaptive"` searches for modes in warm-up and samples on a map of them.
+#'   `"twalk"` has the four moves of Christen and Fox (2010), and `"penalised"` adds the penalty
+#'   move of Medina-Aguayo and Christen (2020). Those two learn nothing, and weigh modes slowly.
 #' @param chains (whole number) How many chains.
 #' @param warmup,iter (whole numbers) The steps of each chain that are discarded, and those that
 #'   follow. With \eqn{d} parameters each defaults to about \eqn{10000 + 2000 d + 50 d^2}, and at
@@ -71,7 +82,7 @@
 #'   * `log_density`: a list with, for each chain, the log density at each kept draw.
 #'   * `finished`: `FALSE` if the run was cut short. An interrupt returns the draws so far.
 #'   * `method`, `warmup`, `iter`, `thin`, `seed` and `format_version`.
-#' @seealso [resume()], and [ptwalk_runs] for interrupts, checkpoints, cores and clusters.
+#' @seealso [modes()], [resume()], and [ptwalk_runs] for interrupts, checkpoints, cores and clusters.
 #' @references
 #' Christen, J. A. and Fox, C. (2010). A general purpose sampling algorithm for continuous
 #' distributions (the t-walk). *Bayesian Analysis*, 5(2), 263-281. \doi{10.1214/10-BA603}

@@ -3,7 +3,7 @@
 weighty <- 0.02
 min_entries <- 25
 max_weight_se <- 0.025
-min_scouts <- 12
+min_scouts <- c(one_mode = 20, several = 36)
 max_uncovered <- 0.01
 max_stay <- 0.006
 
@@ -28,9 +28,10 @@ atlas_doubts <- function(fit) {
 search_doubts <- function(account, scouts) {
   known <- account$known
   mass <- pmax(known$weight, known$expected)
-  rare <- sum(mass > weighty) > 1 & known$scouts == 0 | known$scouts %in% 1:2
+  several <- sum(mass > weighty) > 1
+  rare <- several & known$scouts == 0 | known$scouts %in% 1:2
   late <- is.finite(known$found_when) & known$found_when > 2 / 3
-  reason <- if (scouts < min_scouts) {
+  reason <- if (scouts < min_scouts[[1 + several]]) {
     "The search for modes was too short: it completed {count_of(scouts, 'scout')}."
   } else if (sum(mass[rare | late]) > weighty) {
     "The search was still finding modes: {percent(sum(mass[rare | late]))} of the mass is in modes

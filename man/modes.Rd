@@ -17,6 +17,8 @@ log_evidence(x)
 \itemize{
 \item \code{weight}: its share of the mass, and \code{se}, the standard error of that.
 \item \code{centre}: a matrix column with the mean of its draws.
+\item \code{scouts}, for a fit of the adaptive method: how many scouts reached it from elsewhere. Where
+heavy modes were reached by only a few, others like them may have been missed.
 }
 
 \code{log_evidence()} gives \code{c(estimate =, se =)}: the log of the integral of \code{exp(target)}. It is a
@@ -28,6 +30,15 @@ A curved ridge is one mode. Valleys are judged after a log or logit transform of
 parameter.
 }
 \details{
+For a fit, a weight is the mode's share of the draws, and a mode with no draws is not listed. The
+\code{"twalk"} and \code{"penalised"} methods seldom cross between modes, so their shares may reflect little
+but their starts, and they give no evidence: use \code{\link[=combine_modes]{combine_modes()}} on those fits.
+
 No method can prove that it has found every mode. The weights, the evidence and their standard
 errors are those of the modes that were found.
+}
+\examples{
+fit <- ptwalk(example_target("two_modes_uneven"), seed = 1)
+modes(fit)
+log_evidence(fit)
 }

@@ -39,10 +39,11 @@ Its names name the parameters, and \code{x} then carries them on every call.}
 values for some. The target is never called outside them.}
 
 \item{gradient}{(function or \code{NULL}) A \verb{function(x, ...)} that gives the gradient of the log
-density. It is called only within the support.}
+density, for the search and the penalty move. It is called only within the support.}
 
-\item{method}{(string) \code{"twalk"} has the four moves of Christen and Fox (2010). \code{"penalised"}
-adds the penalty move of Medina-Aguayo and Christen (2020), which can reach other modes.}
+\item{method}{(string) \code{"adaptive"} searches for modes in warm-up and samples on a map of them.
+\code{"twalk"} has the four moves of Christen and Fox (2010), and \code{"penalised"} adds the penalty
+move of Medina-Aguayo and Christen (2020). Those two learn nothing, and weigh modes slowly.}
 
 \item{chains}{(whole number) How many chains.}
 
@@ -84,6 +85,17 @@ after warm-up.
 \description{
 Draws from a distribution that may have several modes, given its log density and a rough start.
 It needs no gradient and no tuning, and it warns when the result should not be trusted.
+}
+\details{
+The default method spends about half of warm-up on a search: scouts set out from the starts and
+from far beyond them, and climb to local maxima. In the rest it fits a mixture of t densities,
+the atlas, to what they found. Then nothing adapts, and the kept draws come from a Markov chain
+that is exact for any atlas. \code{\link[=modes]{modes()}} lists the modes and their weights, and \code{\link[=log_evidence]{log_evidence()}}
+gives the normalising constant.
+
+\strong{No method can prove that it found every mode.} A narrow one, far from the starts and in no
+pattern with the others, can be missed without a sign. Let \code{init} cover every place where a mode
+could be, and raise \code{warmup} to search for longer. \link{ptwalk_warnings} explains each warning.
 }
 \section{Starts}{
 
@@ -137,5 +149,5 @@ Medina-Aguayo, F. J. and Christen, J. A. (2020). Penalised t-walk MCMC.
 \doi{10.48550/arXiv.2012.02293}
 }
 \seealso{
-\code{\link[=resume]{resume()}}, and \link{ptwalk_runs} for interrupts, checkpoints, cores and clusters.
+\code{\link[=modes]{modes()}}, \code{\link[=resume]{resume()}}, and \link{ptwalk_runs} for interrupts, checkpoints, cores and clusters.
 }

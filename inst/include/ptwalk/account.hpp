@@ -103,7 +103,7 @@ inline void account_for_regions(const Adaptation& adaptation, const std::vector<
   }
   for (int r = 0; r < size_of(regions); ++r) {
     if (top_charts[r] < 0) {
-      account.unmapped += std::exp(regions[r].log_mass - total);
+      if (!regions[r].overshadowed) account.unmapped += std::exp(regions[r].log_mass - total);
     } else if (regions[r].scouts > 0) {
       ModeAccount& mode = account.modes[mode_of_chart[top_charts[r]]];
       mode.scouts += regions[r].scouts;

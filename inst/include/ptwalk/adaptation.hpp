@@ -49,13 +49,16 @@ inline std::vector<Scout> next_scouts(Adaptation& adaptation, const Settings& se
     return send_scouts(search, 0, budget / 24, rng);
   }
   const double planned = settings.search_share * static_cast<double>(budget);
-  const double limit = still_finding(adaptation.regions, spent) ? 1.5 * planned : planned;
+  const double limit =
+      search.completed < 50 || still_finding(adaptation.regions, spent) ? 1.5 * planned : planned;
   if (static_cast<double>(spent) >= limit || budget - spent < 8 * (search.starts.rows() + 4))
     return {};
-  // Rounds start small, since scouts of one round learn nothing from each other.
+  // Rounds start small, since scouts of one round learn nothing from each other. They grow so
+  // that there is work for several cores.
   const Count each = 1 + search.calls / std::max<Count>(search.sent, 1);
-  const Count explorers =
-      std::min({1 + search.sent, std::max<Count>(2, budget / (40 * each)), Count{400}});
+  const Count explorers = std::min(
+      {1 + search.sent,
+       std::max(std::clamp<Count>(budget / (10 * each), 2, 8), budget / (40 * each)), Count{400}});
   return send_scouts(search, explorers, (budget - spent) / 2, rng);
 }
 
@@ -101,7 +104,7 @@ inline void assign_surveys(const Adaptation& adaptation, std::vector<Chain>& cha
     const int r = chart.region;
     const double weight = std::exp(regions[r].log_mass - total);
     const bool neglected = weight > 0.01 && regions[r].recent_visits < 0.1 * weight * all_visits;
-    if (regions[r].visits < enough || neglected) {
+    if (!regions[r].overshadowed && (regions[r].visits < enough || neglected)) {
       need[r] = (regions[r].log_mass - total) / 4 -
                 std::log1p(neglected ? regions[r].recent_visits : regions[r].visits);
     }

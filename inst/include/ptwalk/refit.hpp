@@ -46,8 +46,9 @@ inline Atlas assemble_atlas(const Regions& regions, int most, bool warming) {
   for (const int r : order) {
     const Region& region = regions[r];
     const double deficit = total - region.log_mass;
-    const double limit =
-        region.support >= 10 ? 13 : negligible_log_mass(region.outline.dimension());
+    const double limit = region.overshadowed    ? 5
+                         : region.support >= 10 ? 13
+                                                : negligible_log_mass(region.outline.dimension());
     if (!(deficit < limit) || size_of(kept) == most) continue;
     kept.push_back(r);
     flattened += std::exp(-deficit / 3);
@@ -216,6 +217,25 @@ inline std::optional<Region> region_of_strays(const std::vector<Sighting>& sight
                      strays.mean(strays.draws.log_density), Summit::none);
 }
 
+// A rugged mode has many small maxima, and scouts map each as a region. Once the chains have fitted
+// the whole, those within it need no charts or surveys of their own.
+inline void mark_overshadowed(Regions& regions) {
+  const double total = total_log_mass(regions);
+  for (Region& region : regions) region.overshadowed = false;
+  Location location;
+  for (const Region& heavy : regions) {
+    if (heavy.log_mass < total - 3 ||
+        heavy.visits < static_cast<double>(10 * heavy.outline.dimension()))
+      continue;
+    AtlasDensity density(heavy.charts);
+    for (Region& region : regions) {
+      if (region.log_mass > heavy.log_mass - 3) continue;
+      density.locate(region.top.x, location);
+      region.overshadowed = region.overshadowed || covers(heavy.charts, location);
+    }
+  }
+}
+
 }  // namespace detail
 
 // Updates the regions from the chains' logbooks, and adds any that a chain has found. Gives the
@@ -262,6 +282,7 @@ inline std::vector<Vector> refit(const Atlas& atlas, Regions& regions,
       lead = seen[r].highest(seen[r].log_rho).x;
     }
   }
+  detail::mark_overshadowed(regions);
   if (lead.size() > 0) leads.push_back(lead);
   return leads;
 }

@@ -17,12 +17,13 @@ struct Region {
   Count found_at = 0;  // calls of the target by then
 
   // What the chains have seen of it.
-  Atlas charts;              // fitted to its draws, if it has had any; their weights sum to 1
-  Point resident;            // a recent draw
-  double level = 0;          // the mean log density of its draws
-  double visits = 0;         // distinct draws, in all
-  double recent_visits = 0;  // in the last round
-  double support = 0;        // how many draws `log_mass` rests on
+  Atlas charts;               // fitted to its draws, if it has had any; their weights sum to 1
+  Point resident;             // a recent draw
+  double level = 0;           // the mean log density of its draws
+  double visits = 0;          // distinct draws, in all
+  double recent_visits = 0;   // in the last round
+  bool overshadowed = false;  // its top is in the bulk of a much heavier region
+  double support = 0;         // how many draws `log_mass` rests on
 
   // Whether `top` is a regular maximum, and `outline` its Laplace approximation.
   bool smooth() const { return summit == Summit::certain; }
@@ -40,6 +41,7 @@ struct Region {
     visit("level", level);
     visit("visits", visits);
     visit("recent_visits", recent_visits);
+    visit("overshadowed", overshadowed);
     visit("support", support);
   }
 };
