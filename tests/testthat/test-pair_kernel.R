@@ -32,13 +32,13 @@ move_scorer <- function(shape, dimension, pairs = 20000) {
 }
 
 for (dimension in c(1, 2, 10)) {
-  for (shape in c("normal", "skewed", "bounded", if (dimension < 10) "holed")) {
+  for (shape in setdiff(names(exact_targets), "holed"[dimension == 10])) {
     test_that(sprintf("each move alone keeps a %s target, at d = %d", shape, dimension), {
       withr::local_seed(test_seed(dimension))
       score <- move_scorer(shape, dimension)
       for (move in twalk_moves) expect_lt(score(move), invariance_limit, label = move)
       for (proposal in proposal_shapes) {
-        for (penalty in if (shape %in% c("normal", "skewed")) penalty_shapes else "t") {
+        for (penalty in penalty_shapes) {
           found <- score("penalty", penalty, proposal)
           expect_lt(found, invariance_limit, label = paste(penalty, "penalty,", proposal))
         }
@@ -47,7 +47,9 @@ for (dimension in c(1, 2, 10)) {
       }
     })
   }
+}
 
+for (dimension in c(1, 2, 10)) {
   test_that(sprintf("the same test fails on a wrong version of each move, at d = %d", dimension), {
     withr::local_seed(test_seed(dimension))
     for (shape in c("normal", "skewed")) {

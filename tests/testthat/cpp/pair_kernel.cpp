@@ -109,9 +109,11 @@ template <class Kernel>
 int step_all(const Target& target, const Settings& settings, int steps, Rng rng,
              Eigen::Map<ptwalk::Matrix>& x, Eigen::Map<ptwalk::Matrix>& y) {
   const auto dimension = static_cast<int>(x.cols());
-  const bool bounded = target.shape == Target::Shape::bounded;
-  const ptwalk::Bounds bounds{Vector::Constant(dimension, bounded ? 0 : -ptwalk::infinity),
-                              Vector::Constant(dimension, bounded ? 1 : ptwalk::infinity)};
+  ptwalk::Bounds bounds{Vector::Zero(dimension), Vector::Ones(dimension)};
+  if (target.shape != Target::Shape::bounded) {
+    bounds.lower.fill(-ptwalk::infinity);
+    bounds.upper.fill(ptwalk::infinity);
+  }
   ptwalk::Tally tally;
   Evaluator evaluate(target, bounds, tally);
   Kernel kernel(evaluate, dimension, settings);
