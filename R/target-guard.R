@@ -13,6 +13,9 @@ guard_target <- function(handle, code) {
     tryInvokeRestart("muffleWarning")
   }
   on_error <- function(condition) {
+    if (is_time_limit(condition)) {
+      return()
+    }
     handle$failure <- paste(conditionMessage(condition), collapse = "\n")
     invokeRestart("ptwalk_reject", condition)
   }
@@ -27,6 +30,12 @@ guard_target <- function(handle, code) {
   if (!is.null(result$fault)) result$fault$returned <- handle$returned
   result$warned <- warned
   result
+}
+
+# setTimeLimit() raises its error wherever R happens to be, and only once. It is meant for the run.
+is_time_limit <- function(condition) {
+  limits <- gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R")
+  any(conditionMessage(condition) %in% limits)
 }
 
 no_warnings <- function() list(count = 0, message = "")

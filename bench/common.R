@@ -55,3 +55,11 @@ print_table <- function(table, title = NULL, digits = 3) {
   cat("", paste("|", do.call(paste, c(unname(columns), sep = " | ")), "|"), sep = "\n")
   invisible(table)
 }
+
+# The problems of ../shared/problems, or none.
+shared_problems <- function() {
+  path <- shared_path("problems", "load.R")
+  loaded <- new.env()
+  if (!is.null(path)) source(path, local = loaded, chdir = TRUE)
+  as.list(loaded$problems)
+}

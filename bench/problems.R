@@ -58,12 +58,18 @@ decoys <- function() {
                  function() runif(3, -10, 10), 2e5)
 }
 
-hundred_modes <- function() {
+# Points at random in a square of side 100, at least 4 apart.
+spaced_centres <- function(count) {
   centres <- matrix(0, 2, 0)
-  while (ncol(centres) < 100) {
+  while (ncol(centres) < count) {
     centre <- runif(2, -50, 50)
     if (all(colSums((centres - centre)^2) > 16)) centres <- cbind(centres, centre)
   }
+  centres
+}
+
+hundred_modes <- function() {
+  centres <- spaced_centres(100)
   factors <- replicate(100, random_rotation(2) %*% diag(runif(2, 0.15, 0.4)), simplify = FALSE)
   affine_mixture(runif(100, 0.5, 1.5), centres, factors, log_normal, function() runif(2, -50, 50), 4e5)
 }

@@ -137,3 +137,18 @@ test_that("a jump out of the target reaches its destination, and leaves the samp
   expect_identical(tryCatch(ptwalk(target, 0), leave = identity), leave)
   expect_identical(short_run(standard_normal, 0)$draws, before)
 })
+
+test_that("a time limit that expires inside the target ends the run, with the draws so far", {
+  skip_on_cran()
+  calls <- 0
+  target <- function(x) {
+    calls <<- calls + 1
+    if (calls == 2000) {
+      setTimeLimit(elapsed = 0.01, transient = TRUE)
+      repeat sum(runif(100))
+    }
+    standard_normal(x)
+  }
+  error <- expect_error(ptwalk(target, c(0, 1), method = "twalk"), "time limit", class = "ptwalk_error")
+  expect_s3_class(error$fit, "ptwalk_fit")
+})
