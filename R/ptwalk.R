@@ -20,7 +20,8 @@
 #'   prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times,
 #'   until its density is finite.
 #' * A matrix or data frame with one row a start, or a list of starts. With two for each chain,
-#'   consecutive ones pair up. Otherwise give at most one for each chain.
+#'   consecutive ones pair up. Otherwise each chain takes one. The adaptive method searches from any
+#'   that are left over, and the other methods refuse them.
 #' * One vector, or a named list of single numbers.
 #'
 #' Any further starts are made close to the given ones, at a scale probed from the target.
@@ -131,8 +132,9 @@ start_fit <- function(target, request, seed) {
 
   handle <- open_target(target, init$names)
   prober <- new_prober(handle, bounds, variables)
-  starts <- make_starts(init, plan$chains, prober)
-  if (request$method == "adaptive") starts <- prepare_search(starts, init, plan, prober)
+  searching <- request$method == "adaptive"
+  starts <- make_starts(init, plan$chains, prober, searching)
+  if (searching) starts <- prepare_search(starts, init, plan, prober)
   if (target$has_gradient) check_gradient(handle, starts$chains[[1]]$first$x, variables)
 
   state <- core_begin(list(
@@ -144,6 +146,6 @@ start_fit <- function(target, request, seed) {
   fit$starts <- lapply(starts$chains, `[[`, "first")
   fit$start_size <- Reduce(pmax, lapply(starts$chains, function(chain) {
     abs(chain$first$x) + abs(chain$second$x)
-  }), starts$scale)
+  }), ifelse(starts$scale > 0, starts$scale, 1))
   fit
 }

@@ -1,15 +1,25 @@
 # What the adaptive method needs of the starts: chains that are off the bounds, since it works with
-# the log of the distance from them, and a pool of further starts that shows its search where to look.
+# the log of the distance from them, and further starts that show its search where to look.
 
 prepare_search <- function(starts, init, plan, prober) {
   starts$chains <- lapply(starts$chains, function(chain) lapply(chain, leave_bounds, prober))
-  size <- if (is.null(init$draw)) 0 else min(250, plan$chains * plan$warmup %/% 40)
-  dimension <- length(prober$variables)
-  pool <- matrix(vapply(seq_len(size), function(i) init$draw(), numeric(dimension)), dimension)
-  if (is.null(init$draw) && ncol(init$points) > plan$chains) pool <- init$points[, c(FALSE, TRUE), drop = FALSE]
+  pool <- spare_starts(init, plan)
   inside <- colSums(pool <= prober$bounds$lower | pool >= prober$bounds$upper) == 0
-  starts$adaptation <- list(search = list(starts = pool[, inside, drop = FALSE], scale = starts$scale))
+  starts$adaptation <- list(
+    search = list(starts = pool[, inside, drop = FALSE], scale = starts$scale)
+  )
   starts
+}
+
+# One column each. They are not evaluated until a scout needs them.
+spare_starts <- function(init, plan) {
+  if (is.null(init$draw)) {
+    paired <- ncol(init$points) == 2 * plan$chains
+    return(init$points[, if (paired) c(FALSE, TRUE) else -seq_len(plan$chains), drop = FALSE])
+  }
+  dimension <- nrow(init$points)
+  size <- min(250, (plan$chains * plan$warmup) %/% 40)
+  matrix(vapply(seq_len(size), function(i) init$draw(), numeric(dimension)), dimension)
 }
 
 leave_bounds <- function(point, prober) {

@@ -33,9 +33,9 @@ new_prober <- function(handle, bounds, variables) {
 }
 
 # A list of chains, each list(first, second), and `scale`, a rough scale for each parameter.
-make_starts <- function(init, chains, prober) {
+make_starts <- function(init, chains, prober, searching) {
   if (is.null(init$draw)) {
-    given_starts(init$points, chains, prober)
+    given_starts(init$points, chains, prober, searching)
   } else {
     drawn_starts(init, chains, prober)
   }
@@ -54,32 +54,37 @@ drawn_starts <- function(init, chains, prober) {
   })
   firsts <- points[c(TRUE, FALSE)]
   seconds <- points[c(FALSE, TRUE)]
-  tied <- Reduce(`|`, Map(function(a, b) a$x == b$x, firsts, seconds))
-  pair_up(firsts, seconds, probe_scales(firsts[[1]], which(tied), prober), prober)
+  pair_up(firsts, seconds, probe_scales(firsts[[1]], tied(firsts, seconds), prober), prober)
 }
 
-# With two starts for each chain, consecutive ones pair up. With fewer, each chain gets one, and its
-# second point is made close by: a pair that begins in two modes hardly moves.
-given_starts <- function(starts, chains, prober) {
+# The coordinates in which some pair is equal.
+tied <- function(firsts, seconds) which(Reduce(`|`, Map(function(a, b) a$x == b$x, firsts, seconds)))
+
+# With two starts for each chain, consecutive ones pair up. Otherwise each chain gets one, and its
+# second point is made close by: a pair that begins in two modes hardly moves. Only a run that is
+# `searching` has a use for more starts than that, or for a scale in every coordinate.
+given_starts <- function(starts, chains, prober, searching) {
   count <- ncol(starts)
   paired <- count == 2 * chains
-  if (count > chains && !paired) {
+  if (count > chains && !paired && !searching) {
     abort(c(
       "{.arg init} holds {count} starts, for {chains} chain{?s}.",
       i = "Give at most one start a chain, or exactly two; or set {.code chains = {count}}.",
       i = "In a matrix, each row is a start."
     ))
   }
-  points <- lapply(seq_len(count), function(i) {
+  points <- lapply(seq_len(if (paired) count else min(count, chains)), function(i) {
     point <- list(x = starts[, i], log_density = prober$at(starts[, i]))
     if (point$log_density == -Inf) refuse_start(point$x, if (paired) (i + 1) %/% 2 else i, prober)
     point
   })
-  scale <- probe_scales(points[[1]], seq_len(nrow(starts)), prober)
+  firsts <- if (paired) points[c(TRUE, FALSE)] else rep_len(points, chains)
+  seconds <- if (paired) points[c(FALSE, TRUE)] else firsts
+  wanted <- if (searching) seq_len(nrow(starts)) else tied(firsts, seconds)
+  scale <- probe_scales(points[[1]], wanted, prober)
   if (paired) {
-    return(pair_up(points[c(TRUE, FALSE)], points[c(FALSE, TRUE)], scale, prober))
+    return(pair_up(firsts, seconds, scale, prober))
   }
-  firsts <- rep_len(points, chains)
   for (chain in seq_len(chains)[-seq_len(count)]) {
     firsts[[chain]] <- move_apart(firsts[[chain]], firsts[[chain]], scale, prober)
   }

@@ -5,7 +5,7 @@ starts_of <- function(target, init, chains = 4, lower = -Inf, upper = Inf) {
   variables <- name_variables(init$names, nrow(init$points))
   handle <- open_target(as_target(target), init$names)
   prober <- new_prober(handle, resolve_bounds(lower, upper, variables), variables)
-  made <- make_starts(init, chains, prober)
+  made <- make_starts(init, chains, prober, searching = FALSE)
   points <- function(which) do.call(rbind, lapply(made$chains, function(chain) chain[[which]]$x))
   list(first = points("first"), second = points("second"), scale = made$scale)
 }
@@ -98,4 +98,11 @@ test_that("no probe lands on a round number where the density is infinite", {
   for (start in c(0.1, 0.5, 1, 10)) {
     expect_gt(starts_of(function(x) dgamma(x, 0.05, log = TRUE), start)$scale, 0)
   }
+})
+
+test_that("the search uses every start that the chains do not", {
+  needle <- function(x) log_add(-sum(x^2) / 2, -sum((x - c(7, -3))^2) / 2e-6 - log(1e-6))
+  starts <- rbind(matrix(seq(-1, 1, length.out = 12), 6), c(7.001, -3.001))
+  fit <- quietly(ptwalk(needle, starts, warmup = 2000, iter = 2000, seed = 1))
+  expect_weights(fit, c(0.5, 0.5))
 })

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "assemble.hpp"
 #include "refit.hpp"
 #include "search/search.hpp"
 

@@ -2,157 +2,17 @@
 // from bridge sampling, which does not rely on the chains having crossed between regions.
 #pragma once
 
-#include <numeric>
+#include <optional>
 #include <vector>
 
 #include "bridge.hpp"
 #include "chain.hpp"
 #include "chart_split.hpp"
+#include "sightings.hpp"
 
 namespace ptwalk {
 
-// A region's charts as they go into the atlas, with weights that sum to 1. Up to `halos` of the
-// lightest get a halo.
-inline Atlas charts_of(const Region& region, int halos, bool warming) {
-  if (region.charts.size() < 2)
-    return region.charts.empty() ? Atlas{region.outline} : region.charts;
-  Atlas charts = region.charts;
-  std::stable_sort(charts.begin(), charts.end(),
-                   [](const Chart& a, const Chart& b) { return a.weight < b.weight; });
-  halos = std::min(halos, size_of(charts));
-  for (int k = 0; k < halos; ++k) {
-    charts.push_back(halo_of(charts[k], region.charts));
-    charts.back().weight = 0.1 / halos;
-  }
-  // In warm-up the tilt favours the light charts. After it, a little extra weight guards their
-  // tails.
-  for (int k = 0; !warming && k < size_of(region.charts); ++k)
-    charts[k].weight += 0.05 / size_of(region.charts);
-  normalise_weights(charts);
-  return charts;
-}
-
-// An atlas of the regions that have mass, at most `most` of them. Some of its weight leans toward
-// the light ones, whose mass may be more than it seems.
-inline Atlas assemble_atlas(const Regions& regions, int most, bool warming) {
-  const double spread = warming ? 0.25 : 0.05;
-  std::vector<int> order(regions.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](int a, int b) { return regions[a].log_mass > regions[b].log_mass; });
-  const double total = total_log_mass(regions);
-  std::vector<int> kept;
-  double flattened = 0;
-  for (const int r : order) {
-    const Region& region = regions[r];
-    const double deficit = total - region.log_mass;
-    const double limit = region.overshadowed    ? 5
-                         : region.support >= 10 ? 13
-                                                : negligible_log_mass(region.outline.dimension());
-    if (!(deficit < limit) || size_of(kept) == most) continue;
-    kept.push_back(r);
-    flattened += std::exp(-deficit / 3);
-  }
-
-  Atlas atlas;
-  for (const int r : kept) {
-    const double deficit = total - regions[r].log_mass;
-    const double weight =
-        (1 - spread) * std::exp(-deficit) + spread * std::exp(-deficit / 3) / flattened;
-    for (Chart& chart : charts_of(regions[r], std::min(8, 2 + 24 / size_of(kept)), warming)) {
-      chart.weight *= weight;
-      chart.region = r;
-      atlas.push_back(std::move(chart));
-    }
-  }
-  normalise_weights(atlas);
-  return atlas;
-}
-
 namespace detail {
-
-// A distinct draw, and the region that it is given to.
-struct Sighting {
-  Point point;
-  double repeats;
-  double weight;
-  double log_q;
-  int region;
-  double log_share;  // of Q, that is the region's
-  bool covered;
-};
-
-// What one round showed of one region.
-struct Sightings {
-  Draws draws;  // distinct
-  std::vector<double> repeats;
-  std::vector<double> weights;
-  std::vector<double> log_rho;
-  std::vector<double> log_own;  // the log density times the region's share of Q
-  std::vector<double> fresh_log_rho;
-
-  void add(const Sighting& one) {
-    draws.add(one.point.x, one.point.log_density);
-    repeats.push_back(one.repeats);
-    weights.push_back(one.weight);
-    log_rho.push_back(one.point.log_density - one.log_q);
-    log_own.push_back(one.point.log_density + one.log_share);
-  }
-
-  Cloud cloud() const { return {draws.matrix(), as_vector(weights)}; }
-
-  double mean(const std::vector<double>& values) const {
-    return as_vector(values).dot(as_vector(weights)) / as_vector(weights).sum();
-  }
-
-  Point point(Index i) const { return {draws.matrix().col(i), draws.log_density[i]}; }
-
-  Point highest(const std::vector<double>& values) const {
-    return point(std::max_element(values.begin(), values.end()) - values.begin());
-  }
-};
-
-// A chain may still be on its way up as a round begins. Its draws count from the first that is as
-// high as the later ones typically are.
-inline Index settled_from(const Draws& path) {
-  if (path.size() == 0) return 0;
-  std::vector<double> later(path.log_density.begin() + path.size() / 2, path.log_density.end());
-  const auto quartile = later.begin() + size_of(later) / 4;
-  std::nth_element(later.begin(), quartile, later.end());
-  Index start = 0;
-  while (path.log_density[start] < *quartile) ++start;
-  return start;
-}
-
-// Each draw goes to a region at random, as its chart would be drawn. It is then a draw of pi times
-// that region's share of Q, and times the region's tilt, which its weight undoes.
-inline std::vector<Sighting> read_path(const Logbook& book, const Atlas& atlas,
-                                       AtlasDensity& density, Rng& rng) {
-  const Vector tilt = warmup_tilt(atlas, book.home);
-  std::vector<Sighting> sightings;
-  Location location;
-  Vector tilted;
-  const auto path = book.path.matrix();
-  for (Index i = settled_from(book.path), next = i; i < path.cols(); i = next) {
-    while (next < path.cols() && path.col(next) == path.col(i)) ++next;
-    Point point{path.col(i), book.path.log_density[i]};
-    density.locate(point.x, location);
-    tilted = location.shares.cwiseProduct(tilt);
-    if (!(tilted.sum() > 0)) continue;
-    const int region = atlas[rng.pick(tilted, tilted.sum())].region;
-    double own = 0;
-    double own_tilted = 0;
-    for (int k = 0; k < size_of(atlas); ++k) {
-      if (atlas[k].region != region) continue;
-      own += location.shares[k];
-      own_tilted += tilted[k];
-    }
-    const auto repeats = static_cast<double>(next - i);
-    sightings.push_back({std::move(point), repeats, repeats * own / own_tilted, location.log_q,
-                         region, std::log(own / location.shares.sum()), covers(atlas, location)});
-  }
-  return sightings;
-}
 
 // `share` is the region's weight in the atlas that made the proposals.
 inline void update_mass(Region& region, const Sightings& seen, double share) {
@@ -224,9 +84,8 @@ inline void mark_overshadowed(Regions& regions) {
   for (Region& region : regions) region.overshadowed = false;
   Location location;
   for (const Region& heavy : regions) {
-    if (heavy.log_mass < total - 3 ||
-        heavy.visits < static_cast<double>(10 * heavy.outline.dimension()))
-      continue;
+    const bool fitted = heavy.visits >= static_cast<double>(10 * heavy.outline.dimension());
+    if (!fitted || heavy.log_mass < total - 3) continue;
     AtlasDensity density(heavy.charts);
     for (Region& region : regions) {
       if (region.log_mass > heavy.log_mass - 3) continue;

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "adaptive_chain.hpp"
+#include "search/journey.hpp"
 
 namespace ptwalk {
 
