@@ -53,6 +53,12 @@ log_evidence.ptwalk_fit <- function(x) {
       i = "{.code log_evidence(combine_modes(fit))} estimates it from any fit."
     ))
   }
+  if ("ptwalk_runaway_warning" %in% vapply(x$doubts, `[[`, character(1), "class")) {
+    abort(c(
+      "A parameter ran away, so the target's mass may be infinite.",
+      i = "Print the fit to see which, and give it a proper prior."
+    ))
+  }
   account <- account_for(x)
   if (is.na(account$log_evidence)) {
     abort(c("There are too few draws to estimate the evidence.", i = "Add some with {.fn resume}."))

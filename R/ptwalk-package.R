@@ -2,6 +2,5 @@
 #' @aliases ptwalk-package NULL
 #' @useDynLib ptwalk, .registration = TRUE
 #' @importFrom Rcpp evalCpp
+#' @importFrom rlang %||%
 "_PACKAGE"
-
-`%||%` <- function(x, fallback) if (is.null(x)) fallback else x

@@ -2,7 +2,9 @@
 # the log of the distance from them, and further starts that show its search where to look.
 
 prepare_search <- function(starts, init, plan, prober) {
-  starts$chains <- lapply(starts$chains, function(chain) lapply(chain, leave_bounds, prober))
+  points <- unlist(starts$chains, recursive = FALSE)
+  size <- Reduce(pmax, lapply(points, function(point) abs(point$x)), starts$scale)
+  starts$chains <- lapply(starts$chains, function(chain) lapply(chain, leave_edges, size, prober))
   pool <- spare_starts(init, plan)
   inside <- colSums(pool <= prober$bounds$lower | pool >= prober$bounds$upper) == 0
   starts$adaptation <- list(
@@ -22,8 +24,9 @@ spare_starts <- function(init, plan) {
   matrix(vapply(seq_len(size), function(i) init$draw(), numeric(dimension)), dimension)
 }
 
-leave_bounds <- function(point, prober) {
+# The change of coordinates rounds a start by a few parts in 1e16 of `size`, which could carry it
+# over an edge of the support that is not a bound. So every start is first moved a hair inward.
+leave_edges <- function(point, size, prober) {
   on_bound <- point$x == prober$bounds$lower | point$x == prober$bounds$upper
-  scale <- probe_scales(point, which(on_bound), prober)
-  move_apart(point, list(x = ifelse(on_bound, point$x, Inf)), scale, prober)
+  move_apart(point, point, pmax(probe_scales(point, which(on_bound), prober), 1e-11 * size), prober)
 }

@@ -103,7 +103,8 @@ target_doubts <- function(tally, warned, variables) {
         "The target returned NaN or NA {count_of(undefined$count, 'time')}, first at
          {format_point(undefined$point, variables)}.",
         i = "Those points were rejected, so any mass there was left out. If they lie outside the
-             support, return -Inf, or set {.arg lower} and {.arg upper}."
+             support, or so far out that the formula overflows, return -Inf there, or set
+             {.arg lower} and {.arg upper}."
       )))
     },
     if (thrown$count > 0) {

@@ -14,14 +14,37 @@ atlas_doubts <- function(fit) {
   if (!has_atlas(fit)) {
     return(list(doubt("ptwalk_fallback_warning", c(
       "The search mapped no mode, so these draws come from the penalised t-walk.",
-      i = "It may miss modes, or weigh them wrongly. Raise {.arg warmup}, which pays for the search."
+      i = "It may miss modes, or weigh them wrongly. Raise {.arg warmup}, of which the search gets
+           the {.arg search_share}."
     ))))
   }
   c(
+    flaw_doubts(fit$account, fit$variables),
     search_doubts(fit$account, fit$state$adaptation$search$completed),
     crossing_doubts(fit$account),
     coverage_doubts(fit$account, fit$iter * length(fit$draws))
   )
+}
+
+flaw_doubts <- function(account, variables) {
+  if (account$flaw == 0) {
+    return(NULL)
+  }
+  list(doubt("ptwalk_flaw_warning", if (account$flaw == 1) {
+    c(
+      "The target is high but erratic near {format_point(account$flawed_point, variables)}, as when a
+       formula loses its digits. The search left that place out.",
+      i = "Write the density in a stable form, as R's own {.fn dnbinom} and the like are, or exclude
+           the place with {.arg lower} and {.arg upper}. Until then a chain may yet fall into it."
+    )
+  } else {
+    c(
+      "The target seems to rise without limit toward {format_point(account$flawed_point, variables)},
+       as a parameter nears its bound. The search left that place out.",
+      i = "A mixture does so when a component shrinks onto tied data. Give the scale a prior that
+           vanishes at zero, such as a log-normal, or a realistic lower bound."
+    )
+  }))
 }
 
 # Modes that were nearly missed stand for those that were missed, as species seen once do in a survey.

@@ -12,9 +12,11 @@
 #' | `search` | Under 20 scouts finished, or under 36 with several modes. | Raise `warmup`. |
 #' | `search` | Over 2% of the mass was found late, or by under 3 scouts. | Widen `init` too. |
 #' | `coverage` | Over 1% of the draws are off the atlas, or a chain stuck there. | Raise `warmup`. |
+#' | `coverage` | Modes were found and left out. | Raise `max_modes` in [ptwalk_control()]. |
 #' | `fallback` | The search mapped no mode. | Raise `warmup`. |
 #' | `split` | A chain's two points are stuck in different modes. | Use the adaptive method. |
-#' | `runaway` | A parameter grew without limit. | Give it a proper prior, or bounds. |
+#' | `runaway` | A parameter grew without limit, or ran into a bound. | Give it a proper prior. |
+#' | `flaw` | The search left out a singularity, or a peak of rounding error. | Mend the target. |
 #' | `nan`, `thrown`, `target` | The target gave `NaN`, failed or warned. | Return `-Inf` there. |
 #' | `unfinished` | The run was cut short. | [resume()] the fit. |
 #'
@@ -53,14 +55,36 @@ judge_fit <- function(fit) {
 runaway_doubts <- function(fit) {
   last <- do.call(rbind, lapply(fit$draws, function(draws) abs(draws[nrow(draws), ])))
   reach <- apply(last, 2, max)
-  away <- fit$variables[reach > 1e12 * fit$start_size]
+  boxed <- fit$state$bounds$upper - fit$state$bounds$lower < 1e50
+  away <- fit$variables[!boxed & reach > 1e12 * fit$start_size]
   if (length(away) == 0) {
-    return(NULL)
+    return(pile_doubts(fit))
   }
   list(doubt("ptwalk_runaway_warning", c(
     "{.field {away}} ran away, to {format(max(reach), digits = 2)}.",
     i = "The target seems not to fall off in that direction, so it has no distribution to sample.
          Check that it uses every parameter, and give each a proper prior or finite bounds."
+  )))
+}
+
+# Toward a bound, a parameter can run away only until the numbers run out.
+pile_doubts <- function(fit) {
+  piled <- function(bounds) {
+    vapply(seq_along(bounds), function(j) {
+      last_digits <- max(1e-14 * abs(bounds[j]), 1e-250)
+      is.finite(bounds[j]) && mean(vapply(fit$draws, function(draws) {
+        mean(abs(draws[, j] - bounds[j]) < last_digits)
+      }, numeric(1))) > 0.002
+    }, logical(1))
+  }
+  away <- fit$variables[piled(fit$state$bounds$lower) | piled(fit$state$bounds$upper)]
+  if (length(away) == 0) {
+    return(NULL)
+  }
+  list(doubt("ptwalk_runaway_warning", c(
+    "{.field {away}} ran into {?its bound/their bounds}, as closely as numbers can be stored.",
+    i = "The mass beyond that is left out, and may be infinite: a prior such as 1 / x is improper
+         there, and a gamma with a tiny shape nearly so. Use one with less mass at the bound."
   )))
 }
 

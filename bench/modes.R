@@ -1,5 +1,5 @@
 # The accuracy and the honesty of the default method, on the problems of ../shared/problems and of
-# bench/problems.R. It takes about half an hour on two cores. Name problems to run only those:
+# bench/problems.R. It takes about a quarter of an hour on two cores. Name problems to run only those:
 #   make bench NAME=modes ARGS="nine_modes decoys"
 source("bench/common.R")
 source("bench/problems.R")
@@ -81,15 +81,14 @@ run_on <- function(problem, seed, share = 1, method = "adaptive") {
   )
 }
 
-# Up to 20 seeds, and at least 5 at the whole budget: fewer where the target is slow. The two
-# baselines get one seed.
+# Up to 20 seeds: fewer where the target is slow. The two baselines get one.
 study <- function(name) {
   problem <- problems[[name]]
   seconds <- seconds_of(first <- run_on(problem, 1))
-  seeds <- min(20, floor(40 / seconds))
+  seeds <- min(20, floor(15 / seconds))
   plan <- rbind(
-    expand.grid(seed = 2:max(seeds, 5), share = 1),
-    expand.grid(seed = seq_len(min(20, 2 * seeds + 1)), share = c(0.01, 0.03, 0.1)),
+    expand.grid(seed = 2:max(seeds, if (seconds < 10) 5 else 3), share = 1),
+    expand.grid(seed = seq_len(min(20, 3 * seeds + 1)), share = c(0.01, 0.03, 0.1)),
     expand.grid(seed = seq_len(max(seeds, 1)), share = 0.3)
   )
   runs <- do.call(rbind, c(list(first), Map(run_on, list(problem), plan$seed, plan$share)))

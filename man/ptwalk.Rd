@@ -105,7 +105,8 @@ A chain is a pair of points, and its draws are the path of the first. \code{init
 prior, since it tells the sampler where to look. A start is drawn again, up to 1,000 times,
 until its density is finite.
 \item A matrix or data frame with one row a start, or a list of starts. With two for each chain,
-consecutive ones pair up. Otherwise give at most one for each chain.
+consecutive ones pair up. Otherwise each chain takes one. The adaptive method searches from any
+that are left over, and the other methods refuse them.
 \item One vector, or a named list of single numbers.
 }
 

@@ -17,9 +17,11 @@ when it is printed. Each inherits \code{ptwalk_warning}, and has a class of its 
    \code{search} \tab Under 20 scouts finished, or under 36 with several modes. \tab Raise \code{warmup}. \cr
    \code{search} \tab Over 2\% of the mass was found late, or by under 3 scouts. \tab Widen \code{init} too. \cr
    \code{coverage} \tab Over 1\% of the draws are off the atlas, or a chain stuck there. \tab Raise \code{warmup}. \cr
+   \code{coverage} \tab Modes were found and left out. \tab Raise \code{max_modes} in \code{\link[=ptwalk_control]{ptwalk_control()}}. \cr
    \code{fallback} \tab The search mapped no mode. \tab Raise \code{warmup}. \cr
    \code{split} \tab A chain's two points are stuck in different modes. \tab Use the adaptive method. \cr
-   \code{runaway} \tab A parameter grew without limit. \tab Give it a proper prior, or bounds. \cr
+   \code{runaway} \tab A parameter grew without limit, or ran into a bound. \tab Give it a proper prior. \cr
+   \code{flaw} \tab The search left out a singularity, or a peak of rounding error. \tab Mend the target. \cr
    \code{nan}, \code{thrown}, \code{target} \tab The target gave \code{NaN}, failed or warned. \tab Return \code{-Inf} there. \cr
    \code{unfinished} \tab The run was cut short. \tab \code{\link[=resume]{resume()}} the fit. \cr
 }

@@ -33,7 +33,7 @@ SEXP status_to_r(const Run& run) {
   return glue::Record()
       .add("pending", shifted(ptwalk::pending_tasks(run), 1))
       .add("spent", spent)
-      .add("modes", ptwalk::modes_found(run));
+      .add("modes", ptwalk::count_heavy(run.adaptation.regions));
 }
 
 SEXP slice_to_r(const Run& run, const std::vector<Turn>& turns) {

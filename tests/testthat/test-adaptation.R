@@ -130,3 +130,11 @@ test_that("a correlated Gaussian in 100 dimensions comes out right", {
   expect_lt(max(abs(found$mean) * sqrt(found$ess_bulk)), 5)
   expect_lt(max(abs(found$sd - 1) * sqrt(2 * found$ess_tail)), 5)
 })
+
+test_that("a start on an edge of the support that is not a bound is kept inside it", {
+  half <- function(x) if (x[1] < 0) stop("negative") else standard_normal(x)
+  for (seed in 1:30) {
+    fit <- quietly(ptwalk(half, c(0, 0.3), warmup = 100, iter = 20, seed = seed))
+    expect_gte(min(as.matrix(fit)[, 1]), 0)
+  }
+})

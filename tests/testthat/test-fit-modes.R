@@ -52,3 +52,9 @@ test_that("what is not a result is refused", {
   expect_error(modes(1:3), "3 numbers", class = "ptwalk_error")
   expect_error(log_evidence(NULL), "NULL", class = "ptwalk_error")
 })
+
+test_that("a narrow mode in the tail of a wide one is a mode of its own", {
+  fit <- quietly(ptwalk(two_gaussians(0.5, 20, c(5, 0.01)), rbind(c(20, 20), c(0, 0)), iter = 3000,
+                        seed = test_seed()))
+  expect_weights(fit, c(0.5, 0.5))
+})

@@ -5,7 +5,7 @@ starts_of <- function(target, init, chains = 4, lower = -Inf, upper = Inf) {
   variables <- name_variables(init$names, nrow(init$points))
   handle <- open_target(as_target(target), init$names)
   prober <- new_prober(handle, resolve_bounds(lower, upper, variables), variables)
-  made <- make_starts(init, chains, prober, searching = FALSE)
+  made <- make_starts(init, chains, prober, searching = TRUE)
   points <- function(which) do.call(rbind, lapply(made$chains, function(chain) chain[[which]]$x))
   list(first = points("first"), second = points("second"), scale = made$scale)
 }
@@ -34,7 +34,7 @@ test_that("two starts for each chain pair up, and fewer begin one chain each", {
   pairs <- starts_of(standard_normal, given, chains = 5)
   expect_identical(pairs$first[1:4, ], given)
   expect_true(all(pairs$first != pairs$second) && !anyDuplicated(pairs$first))
-  expect_refusal(starts_of(standard_normal, given, chains = 3), "4 starts, for 3 chains")
+  expect_refusal(ptwalk(standard_normal, given, method = "twalk", chains = 3), "4 starts, for 3 ch")
 })
 
 test_that("a start outside the support is refused, with its chain and its point", {

@@ -54,3 +54,53 @@ test_that("a funnel either comes out right or raises a warning", {
     expect_true(right || length(run$warnings) > 0)
   }
 })
+
+test_that("a peak of rounding error is left out, and named", {
+  y <- c(2, 0, 3, 1, 4, 2, 8, 0, 1, 5, 12, 0)
+  cancels <- function(x) {
+    size <- exp(x[2])
+    chance <- size / (size + exp(x[1]))
+    value <- sum(lgamma(y + size) - lgamma(size) + size * log(chance) + y * log1p(-chance))
+    if (is.na(value)) -Inf else value - sum(x^2) / 50
+  }
+  run <- verdict_of(cancels, c(0, 0))
+  expect_true("ptwalk_flaw_warning" %in% run$classes)
+  expect_output(print(run$value), "erratic")
+  expect_lt(abs(median(as.matrix(run$value)[, 2])), 1)
+})
+
+test_that("a component that can shrink onto tied data is left out, and named", {
+  skip_on_cran()
+  mixture <- function(x, y = faithful$waiting) {
+    sum(log(x[5] * dnorm(y, x[1], x[3]) + (1 - x[5]) * dnorm(y, x[2], x[4]))) +
+      sum(dnorm(x[1:2], 70, 20, log = TRUE), dexp(x[3:4], 0.1, log = TRUE))
+  }
+  run <- verdict_of(mixture, c(50, 80, 5, 5, 0.5), lower = c(-Inf, -Inf, 0, 0, 0),
+                    upper = c(Inf, Inf, Inf, Inf, 1), iter = 4000)
+  expect_output(print(run$value), "without limit")
+  expect_weights(run$value, c(0.5, 0.5))
+})
+
+test_that("a density that is noisy everywhere, or tiny in scale, has no flaw", {
+  noisy <- function(x) standard_normal(x) + rnorm(1, -0.125, 0.5)
+  expect_false("ptwalk_flaw_warning" %in% verdict_of(noisy, c(0, 0), iter = 2000)$classes)
+  y <- 1e-7 * qnorm(ppoints(30))
+  tiny <- function(x) sum(dnorm(y, x[1], x[2], log = TRUE))
+  run <- verdict_of(tiny, function() c(rnorm(1), rexp(1)), lower = c(-Inf, 0), iter = 2000)
+  expect_length(run$classes, 0)
+  expect_equal(median(as.matrix(run$value)[, 2]) / 1e-7, 1, tolerance = 0.1)
+})
+
+test_that("mass without limit at a bound is named, and has no evidence", {
+  for (target in list(function(x) -log(x), function(x) -log1p(-x))) {
+    run <- verdict_of(target, 0.5, lower = 0, upper = 1, warmup = 3000, iter = 3000)
+    expect_true("ptwalk_runaway_warning" %in% run$classes)
+    expect_error(log_evidence(run$value), "ran away", class = "ptwalk_error")
+  }
+})
+
+test_that("heavy tails and wide bounds are no cause for a warning", {
+  expect_length(verdict_of(function(x) dcauchy(x, log = TRUE), 0)$classes, 0)
+  wide <- verdict_of(function(x) -x[1]^2 / 2, c(0, 0), lower = -1e15, upper = 1e15, iter = 2000)
+  expect_false("ptwalk_runaway_warning" %in% wide$classes)
+})

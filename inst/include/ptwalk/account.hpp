@@ -28,6 +28,9 @@ struct Account {
   double uncovered = 0;                  // the share of draws that no chart covers
   double longest_stay = 0;  // the share of draws in the longest spell where rho is very high
   double unmapped = 0;      // the weight of regions that `max_modes` left out of the atlas
+  Flaw flaw =
+      Flaw::none;  // of a place that the search left out, if that is about as high as the draws
+  Vector flawed_point;
   double log_evidence = not_a_number;
   double log_evidence_se = not_a_number;
 
@@ -38,6 +41,8 @@ struct Account {
     visit("uncovered", uncovered);
     visit("longest_stay", longest_stay);
     visit("unmapped", unmapped);
+    visit("flaw", flaw);
+    visit("flawed_point", flawed_point);
     visit("log_evidence", log_evidence);
     visit("log_evidence_se", log_evidence_se);
   }
@@ -67,9 +72,11 @@ inline std::vector<int> top_charts(const Adaptation& adaptation) {
 inline std::vector<Summit> summits(const Adaptation& adaptation,
                                    const std::vector<int>& top_charts) {
   std::vector<Summit> summits(adaptation.atlas.size(), Summit::none);
+  const double total = total_log_mass(adaptation.regions);
   for (int r = 0; r < size_of(top_charts); ++r) {
     const Region& region = adaptation.regions[r];
-    if (top_charts[r] < 0) continue;
+    // A climb may also stall far out on a thin ridge.
+    if (top_charts[r] < 0 || (!region.smooth() && region.log_mass < total - 4.5)) continue;
     summits[top_charts[r]] = std::max(summits[top_charts[r]], region.summit);
   }
   return summits;
@@ -94,8 +101,7 @@ inline void account_for_regions(const Adaptation& adaptation, const std::vector<
   const Regions& regions = adaptation.regions;
   const Atlas& atlas = adaptation.atlas;
   const double total = total_log_mass(regions);
-  std::vector<double> shares(regions.size());
-  for (const Chart& chart : atlas) shares[chart.region] += chart.weight;
+  const Vector shares = region_weights(atlas);
   for (int k = 0; k < size_of(atlas); ++k) {
     const int r = atlas[k].region;
     account.modes[mode_of_chart[k]].expected +=
@@ -112,6 +118,22 @@ inline void account_for_regions(const Adaptation& adaptation, const std::vector<
                                         static_cast<double>(adaptation.search_ended_at));
     }
   }
+}
+
+// A flaw matters if it is about as high as the real modes. The chains may have fallen into it
+// after all, so those are judged by their regular maxima too.
+inline void account_for_flaw(const Adaptation& adaptation, Account& account) {
+  double regular = -infinity;
+  for (const Region& region : adaptation.regions) {
+    if (region.smooth()) regular = std::max(regular, region.level);
+  }
+  double standard = heaviest(adaptation.regions).level;
+  if (regular > -infinity) standard = std::min(standard, regular);
+  const Point& flawed = adaptation.search.flawed;
+  if (flawed.log_density < standard - 5) return;
+  account.flaw = adaptation.search.flaw;
+  account.flawed_point.resize(flawed.x.size());
+  adaptation.space.to_user(flawed.x, account.flawed_point);
 }
 
 // For any c, the mass is c E_Q[rho / (rho + c)] / E_pi[c / (rho + c)]. `terms` are those of the
@@ -164,6 +186,7 @@ inline Account account_for(const Run& run, const std::vector<KeptDraws>& chains)
   Account account;
   account.modes.resize(1 + *std::max_element(mode_of_chart.begin(), mode_of_chart.end()));
   detail::account_for_regions(adaptation, top_charts, mode_of_chart, account);
+  detail::account_for_flaw(adaptation, account);
 
   AtlasDensity density(adaptation.atlas);
   const double log_c = adaptation.log_bridge_constant();
@@ -187,7 +210,8 @@ inline Account account_for(const Run& run, const std::vector<KeptDraws>& chains)
       stay =
           log_rho > adaptation.shares.high_log_rho + 1 ? stay + static_cast<double>(next - i) : 0;
       account.longest_stay = std::max(account.longest_stay, stay);
-      if (!covers(adaptation.atlas, location)) account.uncovered += static_cast<double>(next - i);
+      if (!covers(adaptation.atlas, location, 1))
+        account.uncovered += static_cast<double>(next - i);
     }
     draws += static_cast<double>(size);
   }

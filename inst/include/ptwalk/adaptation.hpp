@@ -18,7 +18,10 @@ struct Adaptation {
   Progress progress;
   Shares shares;
   Count search_ended_at = -1;  // the warm-up spent by then
-  int rounds_left = 0;         // of refitting
+  int rounds_left = 0;         // of the chains
+
+  // The last round refits nothing. It runs on the final atlas, to bring the chains to equilibrium.
+  bool refitting() const { return rounds_left > 1; }
 
   // The c of Logbook::note_bridge(). Fresh proposals are independent and the draws are not, which
   // puts the best c above the mass.
@@ -46,12 +49,14 @@ inline std::vector<Scout> next_scouts(Adaptation& adaptation, const Settings& se
     // Between rounds of refitting, only leads are followed, while a new region could still be
     // fitted.
     const bool affordable = search.calls - adaptation.search_ended_at < budget / 16;
-    if (adaptation.rounds_left < 2 || !affordable) search.leads.clear();
-    return send_scouts(search, 0, budget / 24, rng);
+    if (adaptation.rounds_left < 3 || !affordable) search.leads.clear();
+    return send_scouts(search, 0, std::min(budget / 24, (budget - spent) / 8), rng);
   }
   const double planned = settings.search_share * static_cast<double>(budget);
-  const double limit =
-      search.completed < 50 || still_finding(adaptation.regions, spent) ? 1.5 * planned : planned;
+  const Count enough = count_heavy(adaptation.regions) > 1 ? 120 : 50;
+  const double limit = search.completed < enough || still_finding(adaptation.regions, spent)
+                           ? 1.5 * planned
+                           : planned;
   if (static_cast<double>(spent) >= limit || budget - spent < 8 * (search.starts.rows() + 4))
     return {};
   // Rounds start small, since scouts of one round learn nothing from each other. They grow so
@@ -61,6 +66,23 @@ inline std::vector<Scout> next_scouts(Adaptation& adaptation, const Settings& se
       {1 + search.sent,
        std::max(std::clamp<Count>(budget / (10 * each), 2, 8), budget / (40 * each)), Count{400}});
   return send_scouts(search, explorers, (budget - spent) / 2, rng);
+}
+
+// Starts that were drawn from an approximation of the target describe it better than any one of its
+// rugged maxima does. They become a region if they hold more mass than the search found. By
+// Jensen's inequality, the mean of log(target / chart) over them is at most the log mass.
+inline void chart_starts(Adaptation& adaptation, const std::vector<Chain>& chains) {
+  const Matrix& starts = adaptation.search.starts;
+  if (starts.cols() < 50) return;
+  const std::optional<Chart> chart = sketch_chart({starts, Vector::Ones(starts.cols())});
+  if (!chart) return;
+  double level = 0;
+  for (const Chain& chain : chains)
+    level += (chain.first.log_density + chain.second.log_density) / (2.0 * size_of(chains));
+  Region region = make_region(*chart, chains[0].first, level, Summit::none);
+  region.outline.df += static_cast<double>(starts.rows());
+  if (region.log_mass > total_log_mass(adaptation.regions) + 2)
+    adaptation.regions.push_back(region);
 }
 
 // Each round of refitting is this many times as long as the one before.
@@ -127,18 +149,18 @@ inline double high_log_rho(const Atlas& atlas, const Draws& draws) {
   AtlasDensity log_q(atlas);
   std::vector<double> values = draws.log_density;
   for (Index i = 0; i < draws.size(); ++i) values[i] -= log_q(draws.matrix().col(i));
-  std::sort(values.begin(), values.end());
-  return 2 * values[3 * values.size() / 4] - values[values.size() / 2] + 0.3;
+  return 2 * quantile(values, 0.75) - quantile(values, 0.5) + 0.3;
 }
 
 }  // namespace detail
 
 // Takes in a finished round of the chains.
 inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains, Rng& rng) {
+  const bool refitting = adaptation.refitting();
   --adaptation.rounds_left;
   if (adaptation.atlas.empty()) return;
-  adaptation.search.leads = refit(adaptation.atlas, adaptation.regions, chains, rng);
-  adaptation.progress.fade(0.3);
+  if (refitting) refit(adaptation.atlas, adaptation.regions, chains, adaptation.search.leads, rng);
+  adaptation.progress.fade(refitting ? 0.3 : 0.6);
   adaptation.recent = {};
   const double total = total_log_mass(adaptation.regions);
   for (Chain& chain : chains) {
@@ -159,7 +181,7 @@ inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains
 // rounds are left.
 inline void ready_chains(Adaptation& adaptation, std::vector<Chain>& chains,
                          const Settings& settings) {
-  const bool warming = adaptation.rounds_left > 0;
+  const bool warming = adaptation.refitting();
   adaptation.atlas = assemble_atlas(adaptation.regions, settings.max_modes, warming);
   Vector allowed = Vector::Ones(arm::count);
   if (adaptation.atlas.size() < 2) allowed[arm::jump] = 0;
@@ -167,9 +189,7 @@ inline void ready_chains(Adaptation& adaptation, std::vector<Chain>& chains,
   adaptation.shares = choose_shares(adaptation.progress, allowed, warming ? 0.3 : 0.06);
   if (!adaptation.atlas.empty())
     adaptation.shares.high_log_rho = detail::high_log_rho(adaptation.atlas, adaptation.recent);
-  // In the last round all chains are free, so that they end it in equilibrium.
-  if (adaptation.rounds_left > 1 && !adaptation.atlas.empty())
-    detail::assign_surveys(adaptation, chains);
+  if (warming && !adaptation.atlas.empty()) detail::assign_surveys(adaptation, chains);
 }
 
 }  // namespace ptwalk

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "adaptation.hpp"
+#include "atlas_kernel.hpp"
+#include "odometer.hpp"
 
 namespace ptwalk {
 
@@ -36,7 +38,8 @@ void warm_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation,
   }
   Logbook& book = chain.logbook;
   AtlasKernel kernel(evaluate, adaptation.atlas, adaptation.shares, settings, chain.first,
-                     chain.second, warmup_tilt(adaptation.atlas, book.home));
+                     chain.second,
+                     adaptation.refitting() ? warmup_tilt(adaptation.atlas, book.home) : Vector());
   Odometer odometer(adaptation.atlas, adaptation.regions);
   odometer.start(chain.first, kernel.location());
   const int most_fresh = 1000 + 20 * size_of(adaptation.atlas);
@@ -68,7 +71,10 @@ void sample_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation
   };
   if (adaptation.atlas.empty()) {
     PairKernel kernel(evaluate, x.size(), settings);
-    return advance_chain(chain, kernel, length, thin, deadline, keep);
+    return advance_chain(chain, kernel, length, thin, deadline, [&] {
+      keep();
+      chain.gap.add(chain.first.x, chain.second.x);
+    });
   }
   Logbook& book = chain.logbook;
   if (book.fresh_count == 0) book.fresh_sums = Vector::Zero(size_of(adaptation.atlas));

@@ -92,6 +92,15 @@ inline void normalise_weights(Atlas& atlas) {
   for (Chart& chart : atlas) chart.weight /= total;
 }
 
+// The total weight of each region, up to the last that has a chart.
+inline Vector region_weights(const Atlas& atlas) {
+  int regions = 0;
+  for (const Chart& chart : atlas) regions = std::max(regions, chart.region + 1);
+  Vector weights = Vector::Zero(regions);
+  for (const Chart& chart : atlas) weights[chart.region] += chart.weight;
+  return weights;
+}
+
 // A point as the atlas sees it.
 struct Location {
   Matrix z;       // one column a chart
@@ -105,14 +114,15 @@ inline double mean_share(const Location& location, const Vector& values) {
 }
 
 // Whether some chart has the point short of the last 1e-4 of its mass. |z|^2 / d has an F
-// distribution, whose cube root is close to normal (Paulson 1942).
-inline bool covers(const Atlas& atlas, const Location& location) {
+// distribution, whose cube root is close to normal (Paulson 1942). A very heavy tail reaches
+// everywhere, so it may be taken to have at least `least_df` degrees of freedom.
+inline bool covers(const Atlas& atlas, const Location& location, double least_df = 5) {
   const auto d = static_cast<double>(location.z.rows());
   for (int k = 0; k < size_of(atlas); ++k) {
     if (location.shares[k] == 0) continue;
     const double root = std::cbrt(location.z.col(k).squaredNorm() / d);
     const double a = 2 / (9 * d);
-    const double b = 2 / (9 * std::max(atlas[k].df, 5.0));
+    const double b = 2 / (9 * std::max(atlas[k].df, least_df));
     if ((1 - b) * root - (1 - a) < 3.7 * std::sqrt(a + b * root * root)) return true;
   }
   return false;

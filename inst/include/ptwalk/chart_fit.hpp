@@ -6,6 +6,7 @@
 #pragma once
 
 #include <Eigen/Eigenvalues>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -35,6 +36,18 @@ struct Cloud {
 
   Cloud part(Index start, Index count) const {
     return {points.middleCols(start, count), weights.segment(start, count)};
+  }
+
+  // The same draws, with alternate short runs of them in the earlier and the later half.
+  Cloud interleaved() const {
+    constexpr Index run = 4;
+    Cloud dealt{Matrix(points.rows(), size()), Vector(size())};
+    for (Index i = 0, front = 0, back = size(); i < size(); ++i) {
+      const Index to = i / run % 2 == 0 ? front++ : --back;
+      dealt.points.col(to) = points.col(i);
+      dealt.weights[to] = weights[i];
+    }
+    return dealt;
   }
 
   // The draws that have a share worth counting, weighted by it.
@@ -127,6 +140,17 @@ inline void update_chart(Chart& chart, const Cloud& cloud) {
   // A product of triangles never squares the chart's condition number.
   chart.centre += chart.factor * shift;
   chart.factor = chart.factor * Matrix(change.matrixL());
+}
+
+// A first chart for draws, from their spread along each coordinate. None, if one does not vary.
+inline std::optional<Chart> sketch_chart(const Cloud& cloud) {
+  const Vector weights = cloud.weights / cloud.weights.sum();
+  const Vector centre = cloud.points * weights;
+  const Vector widths = ((cloud.points.colwise() - centre).cwiseAbs2() * weights).cwiseSqrt();
+  if (!(widths.minCoeff() > 0)) return std::nullopt;
+  Chart chart{centre, widths.asDiagonal()};
+  update_chart(chart, cloud);
+  return chart;
 }
 
 // Makes the tails a step lighter or heavier if that fits better, and rescales to match. They never

@@ -129,6 +129,9 @@ class Evaluator {
     return (x.array() > lower_.array()).all() && (x.array() < upper_.array()).all();
   }
 
+  // Whether the penalty move may shift by this much. The answer must not depend on the sign.
+  bool allows_shift(const Vector& /*shift*/) const { return true; }
+
   // The log density at x: finite, or minus infinity. `anchor` is a point that has been evaluated
   // before. If the target throws at x, the anchor tells a bad point from a broken target.
   double operator()(const Vector& x, const Vector& anchor) {

@@ -44,7 +44,10 @@ inline double pass_height(const Chart& a, const Chart& b, AtlasDensity& log_q) {
   // More than 12 standard deviations apart, they need not be looked at.
   if (!(span.dot(pull(0.5)) < square(12))) return -infinity;
   double lowest = infinity;
-  for (int step = -8; step <= 8; ++step) {
+  // The more the two differ in width, the closer to an end the valley is.
+  const double contrast = std::log((1 + a.distance2(b.centre)) / (1 + b.distance2(a.centre)));
+  const int steps = 8 + static_cast<int>(std::min(std::abs(contrast), 14.0));
+  for (int step = -steps; step <= steps; ++step) {
     const double t = 1 / (1 + std::exp(-step * (0.2 + 0.06 * std::abs(step))));
     lowest = std::min(lowest, log_q(a.centre + t * scatter_a * pull(t)));
   }
@@ -85,7 +88,10 @@ inline Vector mode_shares(const Location& location, const std::vector<int>& mode
 
 // The mode of each chart, numbered from 0, by the valleys of the atlas. `summits` has an element
 // for each chart, or none.
-inline std::vector<int> group_charts(const Atlas& atlas, std::vector<Summit> summits = {}) {
+inline std::vector<int> group_charts(Atlas atlas, std::vector<Summit> summits = {}) {
+  // In many dimensions a t falls steeply from its centre, and would show valleys that are not
+  // there.
+  for (Chart& chart : atlas) chart.df *= 10;
   summits.resize(atlas.size(), Summit::likely);
   AtlasDensity log_q(atlas);
   std::vector<double> tops;

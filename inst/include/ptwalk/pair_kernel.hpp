@@ -90,6 +90,7 @@ class PairKernel {
     } else {
       penalised_shift(first.x, second.x, settings_, shift_, rng);
     }
+    if (!evaluate_.allows_shift(shift_)) return outcome;
     shifted_first_.x = first.x + shift_;
     shifted_second_.x = second.x + shift_;
     if ((shifted_first_.x.array() == shifted_second_.x.array()).any()) return outcome;

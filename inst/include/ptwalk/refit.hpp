@@ -8,6 +8,7 @@
 #include "bridge.hpp"
 #include "chain.hpp"
 #include "chart_split.hpp"
+#include "region.hpp"
 #include "sightings.hpp"
 
 namespace ptwalk {
@@ -39,15 +40,22 @@ inline void update_mass(Region& region, const Sightings& seen, double share) {
 }
 
 inline void update_shape(Atlas& charts, const Sightings& seen) {
-  const Cloud cloud = seen.cloud();
-  const Index d = cloud.points.rows();
-  update_charts(charts, cloud, false);
-  update_charts(charts, cloud, true);
-
-  // Where rho hardly varies, the charts already fit.
-  const Vector log_rho = as_vector(seen.log_own) - Membership(charts, cloud.points).log_q;
+  const Index d = charts[0].dimension();
+  const Vector log_rho = as_vector(seen.log_own) - Membership(charts, seen.draws.matrix()).log_q;
   const Vector weights = as_vector(seen.repeats) / as_vector(seen.repeats).sum();
   const double variance = (log_rho.array() - log_rho.dot(weights)).square().matrix().dot(weights);
+
+  // Where fresh draws are often accepted, the draws are nearly independent but for a lone excursion
+  // into a tail. That must reach both halves, or it would be ignored. In many dimensions,
+  // though, a chart would learn the noise that the halves then share.
+  Cloud cloud = seen.cloud();
+  const bool interleave = d <= 16 && seen.fresh_acceptance() > 0.3;
+  if (interleave && charts.size() > 1) cloud = cloud.interleaved();
+  update_charts(charts, cloud, false);
+  update_charts(charts, cloud, true);
+  if (interleave && charts.size() == 1) cloud = cloud.interleaved();
+
+  // Where rho hardly varies, the charts already fit.
   const auto most = static_cast<int>(std::clamp<Index>(8000 / (d * d + 100), 2, 40));
   if (variance > 0.1) split_charts(charts, cloud, most);
 
@@ -56,8 +64,7 @@ inline void update_shape(Atlas& charts, const Sightings& seen) {
   normalise_weights(charts);
 }
 
-// A chain that spent most of a round off the atlas has found a place of its own. That is shaped at
-// first by the spread of its draws along each coordinate.
+// A chain that spent most of a round off the atlas has found a place of its own.
 inline std::optional<Region> region_of_strays(const std::vector<Sighting>& sightings) {
   Sightings strays;
   double surplus = 0;
@@ -66,14 +73,9 @@ inline std::optional<Region> region_of_strays(const std::vector<Sighting>& sight
     surplus += one.covered ? -one.repeats : one.repeats;
   }
   if (surplus <= 0 || strays.draws.size() < 6) return std::nullopt;
-  const Cloud cloud = strays.cloud();
-  const Vector weights = cloud.weights / cloud.weights.sum();
-  const Vector centre = cloud.points * weights;
-  const Vector widths = ((cloud.points.colwise() - centre).cwiseAbs2() * weights).cwiseSqrt();
-  if (!(widths.minCoeff() > 0)) return std::nullopt;
-  Chart chart{centre, widths.asDiagonal()};
-  update_chart(chart, cloud);
-  return make_region(chart, strays.highest(strays.draws.log_density),
+  std::optional<Chart> chart = sketch_chart(strays.cloud());
+  if (!chart) return std::nullopt;
+  return make_region(*chart, strays.highest(strays.draws.log_density),
                      strays.mean(strays.draws.log_density), Summit::none);
 }
 
@@ -82,27 +84,26 @@ inline std::optional<Region> region_of_strays(const std::vector<Sighting>& sight
 inline void mark_overshadowed(Regions& regions) {
   const double total = total_log_mass(regions);
   for (Region& region : regions) region.overshadowed = false;
-  Location location;
   for (const Region& heavy : regions) {
     const bool fitted = heavy.visits >= static_cast<double>(10 * heavy.outline.dimension());
     if (!fitted || heavy.log_mass < total - 3) continue;
-    AtlasDensity density(heavy.charts);
     for (Region& region : regions) {
       if (region.log_mass > heavy.log_mass - 3) continue;
-      density.locate(region.top.x, location);
-      region.overshadowed = region.overshadowed || covers(heavy.charts, location);
+      for (const Chart& chart : heavy.charts) {
+        if (chart.distance2(region.top.x) < 1.3 * size_of(chart.centre)) region.overshadowed = true;
+      }
     }
   }
 }
 
 }  // namespace detail
 
-// Updates the regions from the chains' logbooks, and adds any that a chain has found. Gives the
-// places where the atlas fell furthest short of the target.
-inline std::vector<Vector> refit(const Atlas& atlas, Regions& regions,
-                                 const std::vector<Chain>& chains, Rng& rng) {
+// Updates the regions from the chains' logbooks, and adds any that a chain has found. Adds to
+// `leads` the places where the atlas fell furthest short of the target.
+inline void refit(const Atlas& atlas, Regions& regions, const std::vector<Chain>& chains,
+                  std::vector<Vector>& leads, Rng& rng) {
   const int known = size_of(regions);
-  std::vector<Vector> leads;
+
   std::vector<detail::Sightings> seen(known);
   AtlasDensity density(atlas);
   for (const Chain& chain : chains) {
@@ -117,18 +118,21 @@ inline std::vector<Vector> refit(const Atlas& atlas, Regions& regions,
     for (const detail::Sighting& one : sightings) {
       if (one.covered || !region) seen[one.region].add(one);
     }
-    if (region) {
+    // Several chains may have strayed to one place.
+    const auto holds_it = [&](const Region& other) {
+      return other.outline.distance2(region->outline.centre) < 3.0 * size_of(region->top.x);
+    };
+    if (region && std::none_of(regions.begin() + known, regions.end(), holds_it)) {
       leads.push_back(region->top.x);
       regions.push_back(std::move(*region));
     }
   }
 
-  std::vector<double> shares(known);
-  for (const Chart& chart : atlas) shares[chart.region] += chart.weight;
+  const Vector shares = region_weights(atlas);
   double worst = total_log_mass(regions) + 4;
   Vector lead;
   for (int r = 0; r < known; ++r) {
-    detail::update_mass(regions[r], seen[r], shares[r]);
+    if (r < shares.size()) detail::update_mass(regions[r], seen[r], shares[r]);
     regions[r].recent_visits = static_cast<double>(seen[r].draws.size());
     regions[r].visits += regions[r].recent_visits;
     if (seen[r].draws.size() == 0) continue;
@@ -143,7 +147,6 @@ inline std::vector<Vector> refit(const Atlas& atlas, Regions& regions,
   }
   detail::mark_overshadowed(regions);
   if (lead.size() > 0) leads.push_back(lead);
-  return leads;
 }
 
 }  // namespace ptwalk

@@ -67,6 +67,21 @@ inline double total_log_mass(const Regions& regions) {
   return total;
 }
 
+// How many regions hold over a thousandth of the mass, and were found by scouts.
+inline int count_heavy(const Regions& regions) {
+  const double least = total_log_mass(regions) - 7;
+  return static_cast<int>(std::count_if(regions.begin(), regions.end(), [&](const Region& region) {
+    return region.scouts > 0 && region.log_mass > least;
+  }));
+}
+
+// Of one or more regions.
+inline const Region& heaviest(const Regions& regions) {
+  return *std::max_element(regions.begin(), regions.end(), [](const Region& a, const Region& b) {
+    return a.log_mass < b.log_mass;
+  });
+}
+
 // A first estimate of a mass can be far too low, the more so the more dimensions there are. Only a
 // region that is lighter than the total by this much is given up unseen.
 inline double negligible_log_mass(Index dimension) { return 20 + static_cast<double>(dimension); }

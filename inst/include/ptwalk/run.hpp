@@ -113,12 +113,15 @@ inline void plan_round(Run& run) {
   const Count steps = (budget - run.warmup_spent) / chains;
   if (adaptation.search_ended_at < 0) {
     adaptation.search_ended_at = run.warmup_spent;
-    adaptation.rounds_left = count_rounds(steps, chains, run.dimension());
+    adaptation.rounds_left = 1 + count_rounds(steps, chains, run.dimension());
+    chart_starts(adaptation, run.chains);
   }
   ready_chains(adaptation, run.chains, run.settings);
   run.phase = adaptation.rounds_left > 0 ? Phase::warmup : Phase::sampling;
-  if (run.phase == Phase::warmup)
-    run.round_length = first_round_length(steps, adaptation.rounds_left);
+  const Count last_round = std::min(steps, (budget - adaptation.search_ended_at) / chains / 16);
+  run.round_length = adaptation.refitting()
+                         ? first_round_length(steps - last_round, adaptation.rounds_left - 1)
+                         : steps;
 }
 
 }  // namespace detail
@@ -196,15 +199,6 @@ inline std::vector<Point> current_points(const Run& run) {
       user.log_density -= run.adaptation.space.to_user(chain.first.x, user.x);
   }
   return points;
-}
-
-// A rough count, for showing progress: the regions that scouts found and that have some mass.
-inline int modes_found(const Run& run) {
-  const Regions& regions = run.adaptation.regions;
-  const double total = total_log_mass(regions);
-  return static_cast<int>(std::count_if(regions.begin(), regions.end(), [&](const Region& region) {
-    return region.scouts > 0 && region.log_mass > total - 9;
-  }));
 }
 
 }  // namespace ptwalk

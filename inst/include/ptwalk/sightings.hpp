@@ -42,6 +42,12 @@ struct Sightings {
     return as_vector(values).dot(as_vector(weights)) / as_vector(weights).sum();
   }
 
+  // Roughly, from a typical draw.
+  double fresh_acceptance() const {
+    if (fresh_log_rho.size() < 20) return 0;
+    return (as_vector(fresh_log_rho).array() - quantile(log_rho, 0.5)).min(0).exp().mean();
+  }
+
   Point point(Index i) const { return {draws.matrix().col(i), draws.log_density[i]}; }
 
   Point highest(const std::vector<double>& values) const {
@@ -53,11 +59,10 @@ struct Sightings {
 // high as the later ones typically are.
 inline Index settled_from(const Draws& path) {
   if (path.size() == 0) return 0;
-  std::vector<double> later(path.log_density.begin() + path.size() / 2, path.log_density.end());
-  const auto quartile = later.begin() + size_of(later) / 4;
-  std::nth_element(later.begin(), quartile, later.end());
+  const double typical =
+      quantile({path.log_density.begin() + path.size() / 2, path.log_density.end()}, 0.25);
   Index start = 0;
-  while (path.log_density[start] < *quartile) ++start;
+  while (path.log_density[start] < typical) ++start;
   return start;
 }
 

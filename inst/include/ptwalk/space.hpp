@@ -130,6 +130,13 @@ class InSpace {
   bool allows(Index /*j*/, double value) const { return std::abs(value) < largest; }
   bool allows(const Vector& v) const { return (v.array().abs() < largest).all(); }
 
+  // On a log scale a heavy-tailed shift is a factor of 1e100, which may stall the user's solver.
+  bool allows_shift(const Vector& shift) const {
+    const auto mapped =
+        space_.bounds.lower.array().isFinite() || space_.bounds.upper.array().isFinite();
+    return !(mapped && (shift.array() * space_.scale.array()).abs() > 6).any();
+  }
+
   double operator()(const Vector& v, const Vector& anchor) {
     return allows(v) ? within_bounds(v, anchor) : -infinity;
   }

@@ -38,6 +38,13 @@ inline Eigen::Map<const Vector> as_vector(const std::vector<double>& values) {
 
 constexpr double square(double x) { return x * x; }
 
+// Of one or more values.
+inline double quantile(std::vector<double> values, double probability) {
+  const auto at = values.begin() + static_cast<Index>(probability * (size_of(values) - 1) + 0.5);
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
 // log(exp(a) + exp(b))
 inline double log_add(double a, double b) {
   const double top = std::max(a, b);

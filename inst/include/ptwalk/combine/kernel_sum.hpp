@@ -31,7 +31,7 @@ class KernelSum {
       : bandwidth_(bandwidth), packs_((centres.cols() + lanes - 1) / lanes) {
     const Index d = centres.rows();
     // The padding lies too far away to count.
-    centres_.setConstant(lanes, packs_ * d, 10 * far);
+    centres_.setConstant(lanes, packs_ * d, 10 * distant);
     for (Index i = 0; i < centres.cols(); ++i) {
       centres_.row(i % lanes).segment(i / lanes * d, d) = rescale(centres.col(i));
     }
@@ -62,11 +62,11 @@ class KernelSum {
   using Four = float __attribute__((vector_size(16)));
   using Eight = float __attribute__((vector_size(32)));
   static constexpr Index lanes = 32;
-  static constexpr float far = 1e15F;
+  static constexpr float distant = 1e15F;
 
   // In these units the widest kernel is exp(-32 s), at a squared distance s.
   Eigen::ArrayXf rescale(const Vector& x) const {
-    return (x.array() / (8 * bandwidth_)).min(far).max(-far).cast<float>();
+    return (x.array() / (8 * bandwidth_)).min(distant).max(-distant).cast<float>();
   }
 
   Ladder log_sums(const Eigen::ArrayXf& x, float* scratch) const {

@@ -91,8 +91,7 @@ inline double rough_effective_size(const Matrix& points) {
 
 // Two charts for each piece. The first has the piece's tails, and places points. The second judges
 // valleys: it is widened by the error of its centre, so that the stretches of a sticky chain do not
-// pass for modes, and its tails are light, since in many dimensions a t falls steeply from its
-// peak.
+// pass for modes.
 struct PieceCharts {
   Atlas fitted;
   Atlas blurred;
@@ -106,7 +105,6 @@ struct PieceCharts {
       chart.weight = cloud.weights.sum() / static_cast<double>(points.cols());
       chart.factor *= std::sqrt(1 + (4 + 0.5 * static_cast<double>(points.rows())) / effective);
       blurred.push_back(chart);
-      blurred.back().df *= 10;
       for (int step = 0; step < 8; ++step) update_tails(chart, cloud);
       fitted.push_back(chart);
     }
@@ -122,8 +120,8 @@ inline std::vector<Piece> regroup(const Matrix& points, const Atlas& atlas) {
     membership.shares.row(i).maxCoeff(&best);
     pieces[best].push_back(i);
   }
-  const auto small = [](const Piece& piece) { return size_of(piece) < smallest_piece; };
-  pieces.erase(std::remove_if(pieces.begin(), pieces.end(), small), pieces.end());
+  const auto too_small = [](const Piece& piece) { return size_of(piece) < smallest_piece; };
+  pieces.erase(std::remove_if(pieces.begin(), pieces.end(), too_small), pieces.end());
   return pieces;
 }
 

@@ -47,7 +47,7 @@ class Climber {
     direction *= std::min(1.0, longest / direction.lpNorm<Eigen::Infinity>());
 
     const Point before = point;
-    line_search(direction);
+    line_search(direction, 2 * longest / direction.lpNorm<Eigen::Infinity>());
     const double gain = point.log_density - before.log_density;
     if (gain < 1e-3 && promised < 1e-2) return Status::level;
     slow_steps_ = gain < 1e-3 * std::min(promised, 1.0) ? slow_steps_ + 1 : 0;
@@ -101,8 +101,8 @@ class Climber {
     return Status::climbing;
   }
 
-  // Moves `point` uphill along `direction`, if it can.
-  void line_search(const Vector& direction) {
+  // Moves `point` uphill along `direction`, if it can, by at most `furthest` times its length.
+  void line_search(const Vector& direction, double furthest) {
     const Point start = point;
     const double slope = gradient_.dot(direction);
     const auto gain_at = [&](double t) {
@@ -114,7 +114,9 @@ class Climber {
     double t = 1;
     double gain = gain_at(t);
     // A full step to the top of a parabola gains half of the slope. More, and the top is further.
-    for (int doubling = 0; doubling < 6 && gain > 0.58 * t * slope / (1 + doubling); ++doubling) {
+    for (int doubling = 0;
+         doubling < 6 && 2.5 * t < furthest && gain > 0.58 * t * slope / (1 + doubling);
+         ++doubling) {
       const double further = gain_at(2.5 * t);
       if (further <= gain) return;
       gain = further;

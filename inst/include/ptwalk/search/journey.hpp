@@ -19,17 +19,15 @@ class Journey {
       : f_(f),
         scout_(scout),
         regions_(regions),
+        space_(space),
         rng_(scout.rng),
         departures_(starts, regions, space, settings, rng_),
         dimension_(space.dimension()),
         d_(static_cast<double>(dimension_)) {
     // A region may be low and still heavy, if it is wide. The heaviest sets the standard.
-    const auto heaviest = std::max_element(
-        regions.begin(), regions.end(), [](auto& a, auto& b) { return a.log_mass < b.log_mass; });
-    if (heaviest != regions.end()) {
-      standard_ = heaviest->level;
-      least_log_mass_ = heaviest->log_mass - 2 * negligible_log_mass(dimension_);
-    }
+    if (regions.empty()) return;
+    standard_ = heaviest(regions).level;
+    least_log_mass_ = heaviest(regions).log_mass - 2 * negligible_log_mass(dimension_);
   }
 
   Scout::Result make() {
@@ -209,7 +207,24 @@ class Journey {
     const Index best = std::max_element(path.log_density.begin(), path.log_density.end()) -
                        path.log_density.begin();
     const Point top{path.matrix().col(best), path.log_density[best]};
-    return report(make_region(wanderer.chart_of(path), top, level_of(path), summit));
+    const Region region = make_region(wanderer.chart_of(path), top, level_of(path), summit);
+    scout_.flaw = flaw_of(region, wanderer.point);
+    if (scout_.flaw == Flaw::none) return report(region);
+    scout_.found.top = top;
+    return Result::flawed;
+  }
+
+  // A target that is noisy at the user's start too is noisy by design.
+  Flaw flaw_of(const Region& region, const Point& typical) {
+    const bool spike =
+        collapse(space_, region.top.x) > 8 && region.outline.factor.diagonal().minCoeff() < 1e-5;
+    // The neck of a funnel is a spike too, but it has no mass.
+    if (spike && region.summit != Summit::none && region.log_mass > total_log_mass(regions_))
+      return Flaw::singular;
+    if (!jitters(f_, typical, 0.5, rng_)) return Flaw::none;
+    const Point start{f_.anchor(), f_(f_.anchor())};
+
+    return jitters(f_, start, 0.01, rng_) ? Flaw::none : Flaw::erratic;
   }
 
   Result report(const Region& region) {
@@ -222,6 +237,7 @@ class Journey {
   Function& f_;
   Scout& scout_;
   const Regions& regions_;
+  const Space& space_;
   Rng rng_;
   Departures departures_;
   Index dimension_;
@@ -239,8 +255,15 @@ void advance_scout(Scout& scout, Evaluate& evaluate, const Vector& anchor, const
   try {
     scout.result = Journey(f, scout, starts, regions, space, settings).make();
   } catch (const Spent&) {
-    scout.result = Scout::Result::unfinished;
     scout.found.top = f.best();
+    scout.flaw = collapse(space, f.best().x) > 14 ? Flaw::singular : Flaw::none;
+    scout.result = scout.flaw == Flaw::none ? Scout::Result::unfinished : Scout::Result::flawed;
+  } catch (const Fault& fault) {
+    // A climb up a singularity ends in an overflow. Any other +Inf is the target's fault.
+    if (fault.kind != Fault::Kind::infinite || collapse(space, f.best().x) < 14) throw;
+    scout.found.top = f.best();
+    scout.flaw = Flaw::singular;
+    scout.result = Scout::Result::flawed;
   } catch (const Paused&) {
     return;
   }

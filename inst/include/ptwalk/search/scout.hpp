@@ -4,11 +4,12 @@
 #include <vector>
 
 #include "departures.hpp"
+#include "sanity.hpp"
 
 namespace ptwalk {
 
 struct Scout {
-  enum class Result { pending, nothing, known, found, unfinished };
+  enum class Result { pending, nothing, known, found, unfinished, flawed };
 
   Rng rng;
   Departure departure = Departure::start;
@@ -18,10 +19,11 @@ struct Scout {
   Tally tally;
 
   Result result = Result::pending;
+  Flaw flaw = Flaw::none;
   Count calls = 0;
   int origin = -1;   // the region that it set out from
   int reached = -1;  // the region, if it was known
-  Region found;      // if it was new; or just its `top`, if the allowance ran out
+  Region found;      // if it was new; or just its `top`, if it is unfinished or flawed
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -32,6 +34,7 @@ struct Scout {
     visit("tape", tape);
     visit("tally", tally);
     visit("result", result);
+    visit("flaw", flaw);
     visit("calls", calls);
     visit("origin", origin);
     visit("reached", reached);

@@ -15,6 +15,8 @@ struct Search {
   Count completed = 0;  // those that were not cut off by their allowance
   Count starts_used = 0;
   Count calls = 0;
+  Point flawed;  // the highest point that was left out for a flaw
+  Flaw flaw = Flaw::none;
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -25,6 +27,8 @@ struct Search {
     visit("completed", completed);
     visit("starts_used", starts_used);
     visit("calls", calls);
+    visit("flawed", flawed);
+    visit("flaw", flaw);
   }
 };
 
@@ -62,15 +66,41 @@ inline int find_twin(const Regions& regions, const Region& found) {
   for (int r = 0; r < size_of(regions); ++r) {
     const Region& known = regions[r];
     const bool smooth = known.smooth() && found.smooth();
-    const double near = smooth ? 1 : 1 + d;
+    const double close = smooth ? 1 : 1 + d;
     if (known.scouts > 0 &&
         std::abs(known.top.log_density - found.top.log_density) < (smooth ? 0.3 : 2 + d / 2) &&
-        known.outline.distance2(found.outline.centre) < near &&
-        found.outline.distance2(known.outline.centre) < near) {
+        known.outline.distance2(found.outline.centre) < close &&
+        found.outline.distance2(known.outline.centre) < close) {
       return r;
     }
   }
   return -1;
+}
+
+// Modes often come in rows. The last region and its nearest neighbour point to two more places.
+// That is only for the first few, since on a lattice the other scouts soon do the same.
+inline void follow_row(const Regions& regions, std::vector<Vector>& leads) {
+  const Region& found = regions.back();
+  const double least_log_mass = total_log_mass(regions) - 20;
+  if (found.log_mass < least_log_mass || found.summit == Summit::none) return;
+  Vector step;
+  int others = 0;
+  for (const Region& other : regions) {
+    const double distance2 = found.outline.distance2(other.outline.centre);
+    if (other.log_mass < least_log_mass || distance2 < 20.0 + size_of(found.top.x)) continue;
+    ++others;
+    const Vector apart = found.outline.centre - other.outline.centre;
+    if (step.size() == 0 || apart.norm() < step.norm()) step = apart;
+  }
+  if (others == 0 || others > 6) return;
+  leads.emplace_back(found.outline.centre + step);
+  leads.emplace_back(found.outline.centre - 2 * step);
+}
+
+// Among rounding errors, some patch is always level enough to pass for a mode.
+inline bool beside_flaw(const Search& search, const Region& found) {
+  return search.flaw == Flaw::erratic && !found.smooth() &&
+         (found.top.x - search.flawed.x).norm() < 0.3 * search.flawed.x.norm();
 }
 
 }  // namespace detail
@@ -93,7 +123,13 @@ inline void pool_scouts(const std::vector<Scout>& scouts, Search& search, Region
       continue;
     }
     ++search.completed;
-    const bool found = scout.result == Scout::Result::found;
+    if (scout.result == Scout::Result::flawed &&
+        scout.found.top.log_density > search.flawed.log_density) {
+      search.flawed = scout.found.top;
+      search.flaw = scout.flaw;
+    }
+    const bool found =
+        scout.result == Scout::Result::found && !detail::beside_flaw(search, scout.found);
     const int reached = found ? detail::find_twin(regions, scout.found) : scout.reached;
     if (reached >= 0) {
       if (reached != scout.origin && scout.departure != Departure::given) ++regions[reached].scouts;
@@ -103,6 +139,7 @@ inline void pool_scouts(const std::vector<Scout>& scouts, Search& search, Region
       Region& region = regions.emplace_back(scout.found);
       region.scouts = 1;
       region.found_at = spent;
+      detail::follow_row(regions, search.leads);
     }
   }
 
