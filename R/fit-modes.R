@@ -5,7 +5,8 @@ has_atlas <- function(fit) {
 }
 
 # list(table, labels, ...): the modes that have draws, the heaviest first, and the row that each
-# draw belongs to. With an atlas it also has the rest of the core's Account. A finished run keeps it.
+# draw belongs to. With an atlas it also has the rest of the core's Account. A finished run keeps
+# it.
 account_for <- function(fit) {
   if (!is.null(fit$account)) {
     return(fit$account)

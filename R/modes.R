@@ -5,8 +5,8 @@
 #' parameter.
 #'
 #' For a fit, a weight is the mode's share of the draws, and a mode with no draws is not listed. The
-#' `"twalk"` and `"penalised"` methods seldom cross between modes, so their shares may reflect little
-#' but their starts, and they give no evidence: use [combine_modes()] on those fits.
+#' `"twalk"` and `"penalised"` methods seldom cross between modes, so their shares may reflect
+#' little but their starts, and they give no evidence: use [combine_modes()] on those fits.
 #'
 #' No method can prove that it has found every mode. The weights, the evidence and their standard
 #' errors are those of the modes that were found.

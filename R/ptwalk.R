@@ -83,7 +83,8 @@
 #'   * `log_density`: a list with, for each chain, the log density at each kept draw.
 #'   * `finished`: `FALSE` if the run was cut short. An interrupt returns the draws so far.
 #'   * `method`, `warmup`, `iter`, `thin`, `seed` and `format_version`.
-#' @seealso [modes()], [resume()], and [ptwalk_runs] for interrupts, checkpoints, cores and clusters.
+#' @seealso [modes()], [resume()], and [ptwalk_runs] for interrupts, checkpoints, cores and
+#' clusters.
 #' @references
 #' Christen, J. A. and Fox, C. (2010). A general purpose sampling algorithm for continuous
 #' distributions (the t-walk). *Bayesian Analysis*, 5(2), 263-281. \doi{10.1214/10-BA603}

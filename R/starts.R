@@ -58,7 +58,9 @@ drawn_starts <- function(init, chains, prober) {
 }
 
 # The coordinates in which some pair is equal.
-tied <- function(firsts, seconds) which(Reduce(`|`, Map(function(a, b) a$x == b$x, firsts, seconds)))
+tied <- function(firsts, seconds) {
+  which(Reduce(`|`, Map(function(a, b) a$x == b$x, firsts, seconds)))
+}
 
 # With two starts for each chain, consecutive ones pair up. Otherwise each chain gets one, and its
 # second point is made close by: a pair that begins in two modes hardly moves. Only a run that is
@@ -66,13 +68,7 @@ tied <- function(firsts, seconds) which(Reduce(`|`, Map(function(a, b) a$x == b$
 given_starts <- function(starts, chains, prober, searching) {
   count <- ncol(starts)
   paired <- count == 2 * chains
-  if (count > chains && !paired && !searching) {
-    abort(c(
-      "{.arg init} holds {count} starts, for {chains} chain{?s}.",
-      i = "Give at most one start a chain, or exactly two; or set {.code chains = {count}}.",
-      i = "In a matrix, each row is a start."
-    ))
-  }
+  if (!searching) check_start_count(count, chains)
   points <- lapply(seq_len(if (paired) count else min(count, chains)), function(i) {
     point <- list(x = starts[, i], log_density = prober$at(starts[, i]))
     if (point$log_density == -Inf) refuse_start(point$x, if (paired) (i + 1) %/% 2 else i, prober)
@@ -89,6 +85,16 @@ given_starts <- function(starts, chains, prober, searching) {
     firsts[[chain]] <- move_apart(firsts[[chain]], firsts[[chain]], scale, prober)
   }
   pair_up(firsts, firsts, scale, prober)
+}
+
+check_start_count <- function(count, chains) {
+  if (count > chains && count != 2 * chains) {
+    abort(c(
+      "{.arg init} holds {count} starts, for {chains} chain{?s}.",
+      i = "Give at most one start a chain, or exactly two; or set {.code chains = {count}}.",
+      i = "In a matrix, each row is a start."
+    ))
+  }
 }
 
 pair_up <- function(firsts, seconds, scale, prober) {

@@ -30,16 +30,17 @@ flaw_doubts <- function(account, variables) {
   if (account$flaw == 0) {
     return(NULL)
   }
+  point <- format_point(account$flawed_point, variables) # nolint: object_usage_linter.
   list(doubt("ptwalk_flaw_warning", if (account$flaw == 1) {
     c(
-      "The target is high but erratic near {format_point(account$flawed_point, variables)}, as when a
-       formula loses its digits. The search left that place out.",
+      "The target is high but erratic near {point}, as when
+       a formula loses its digits. The search left that place out.",
       i = "Write the density in a stable form, as R's own {.fn dnbinom} and the like are, or exclude
            the place with {.arg lower} and {.arg upper}. Until then a chain may yet fall into it."
     )
   } else {
     c(
-      "The target seems to rise without limit toward {format_point(account$flawed_point, variables)},
+      "The target seems to rise without limit toward {point},
        as a parameter nears its bound. The search left that place out.",
       i = "A mixture does so when a component shrinks onto tied data. Give the scale a prior that
            vanishes at zero, such as a log-normal, or a realistic lower bound."
@@ -47,7 +48,8 @@ flaw_doubts <- function(account, variables) {
   }))
 }
 
-# Modes that were nearly missed stand for those that were missed, as species seen once do in a survey.
+# Modes that were nearly missed stand for those that were missed, as species seen once do in a
+# survey.
 search_doubts <- function(account, scouts) {
   known <- account$known
   mass <- pmax(known$weight, known$expected)
@@ -72,7 +74,8 @@ search_doubts <- function(account, scouts) {
 crossing_doubts <- function(account) {
   known <- account$known
   heavy <- known[pmax(known$weight, known$expected) > weighty, ]
-  if (nrow(heavy) < 2 || (min(heavy$entries) >= min_entries && max(account$table$se) <= max_weight_se)) {
+  precise <- max(account$table$se) <= max_weight_se
+  if (nrow(heavy) < 2 || (precise && min(heavy$entries) >= min_entries)) {
     return(NULL)
   }
   list(doubt("ptwalk_crossing_warning", c(
@@ -90,19 +93,21 @@ coverage_doubts <- function(account, steps) {
   c(
     if (account$uncovered > max_uncovered) {
       list(doubt("ptwalk_coverage_warning", c(
-        "Mass lies outside the map made in warm-up: {percent(account$uncovered)} of the draws are there.",
+        "Mass lies outside the map made in warm-up: {percent(account$uncovered)} of the draws are
+         there.",
         i = advice
       )))
     } else if (account$longest_stay > max(max_stay, 250 / steps)) {
       list(doubt("ptwalk_coverage_warning", c(
-        "A chain stuck for {count_of(round(account$longest_stay * steps), 'step')} in a place that the
-         map made in warm-up hardly covers.",
+        "A chain stuck for {count_of(round(account$longest_stay * steps), 'step')} in a place that
+         the map made in warm-up hardly covers.",
         i = advice
       )))
     },
     if (account$unmapped > 0.001) {
       list(doubt("ptwalk_coverage_warning", c(
-        "The search found more modes than it may map, and left out {percent(account$unmapped)} of the mass.",
+        "The search found more modes than it may map, and left out {percent(account$unmapped)} of
+         the mass.",
         i = "Raise {.arg max_modes} in {.fn ptwalk_control}."
       )))
     }

@@ -8,10 +8,10 @@
 #' |---|---|---|
 #' | `disagree` | R-hat is above 1.05. | Run for longer, or see [combine_modes()]. |
 #' | `ess` | A bulk or tail ESS is below 400. | [resume()] the fit. |
-#' | `crossing` | A mode was entered under 25 times, or a weight's error is over 0.025. | The same. |
+#' | `crossing` | A mode had under 25 entries, or a weight's error is over 0.025. | The same. |
 #' | `search` | Under 20 scouts finished, or under 36 with several modes. | Raise `warmup`. |
 #' | `search` | Over 2% of the mass was found late, or by under 3 scouts. | Widen `init` too. |
-#' | `coverage` | Over 1% of the draws are off the atlas, or a chain stuck there. | Raise `warmup`. |
+#' | `coverage` | Over 1% of draws are off the atlas, or a chain stuck there. | Raise `warmup`. |
 #' | `coverage` | Modes were found and left out. | Raise `max_modes` in [ptwalk_control()]. |
 #' | `fallback` | The search mapped no mode. | Raise `warmup`. |
 #' | `split` | A chain's two points are stuck in different modes. | Use the adaptive method. |

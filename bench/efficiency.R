@@ -1,11 +1,14 @@
 # Effective draws for the time and for the calls, on targets with one mode, beside three peers.
-# Every sampler gets four chains and one budget of calls, and half of it is warm-up, which is counted.
+# Every sampler gets four chains and one budget of calls, and half of it is warm-up, which is
+# counted.
 source("bench/common.R")
 source("bench/problems.R")
 need_peers(c("Rtwalk", "mcmc", "adaptMCMC"))
 
 # Each gives a list of four matrices of draws, from `steps` steps of warm-up and as many kept.
-each_chain <- function(run) function(problem, steps) replicate(4, run(problem, steps), simplify = FALSE)
+each_chain <- function(run) {
+  function(problem, steps) replicate(4, run(problem, steps), simplify = FALSE)
+}
 later_half <- function(draws) draws[-seq_len(nrow(draws) / 2), , drop = FALSE]
 samplers <- list(
   ptwalk = function(problem, steps) {

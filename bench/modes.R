@@ -1,5 +1,6 @@
 # The accuracy and the honesty of the default method, on the problems of ../shared/problems and of
-# bench/problems.R. It takes about a quarter of an hour on two cores. Name problems to run only those:
+# bench/problems.R. It takes about a quarter of an hour on two cores. Name problems to run only
+# those:
 #   make bench NAME=modes ARGS="nine_modes decoys"
 source("bench/common.R")
 source("bench/problems.R")
@@ -31,7 +32,7 @@ for (name in names(shared)) shared[[name]]$budget <- aims[name, "budget"]
 problems <- c(shared[intersect(rownames(aims), names(shared))], own_problems)
 if (length(commandArgs(TRUE)) > 0) problems <- problems[commandArgs(TRUE)]
 baseline <- shared_path("baselines", "tempering.R")
-if (!is.null(baseline)) source(baseline)
+tempering <- if (!is.null(baseline)) source(baseline)$value
 
 # Each region's share of at most 50,000 of the draws.
 region_shares <- function(truth, draws) {
@@ -96,7 +97,8 @@ study <- function(name) {
   set.seed(1)
   tempered <- if (!is.null(baseline)) tempering(problem$log_density, problem$init, problem$budget)
   row <- data.frame(
-    problem = name, d = problem$dim, seeds = nrow(whole), aim = aims[match(name, rownames(aims)), "aim"],
+    problem = name, d = problem$dim, seeds = nrow(whole),
+    aim = aims[match(name, rownames(aims)), "aim"],
     mean = mean(whole$error), worst = max(whole$error), warned = sum(whole$warned),
     penalised = run_on(problem, 1, method = "penalised")$error,
     tempering = if (is.null(tempered)) NA else errors_of(problem$truth, tempered)[["error"]]
@@ -119,9 +121,10 @@ rate <- function(what, count, of, aim) {
   list(measure = what, count = count, of = of, share = count / of, aim = aim)
 }
 print_table(title = "Honesty", list(
-  rate("Silent runs with a weight off by over 0.1", sum(silent$worst > 0.1), nrow(silent), "< 0.05"),
+  rate("Silent runs with a weight off by 0.1", sum(silent$worst > 0.1), nrow(silent), "< 0.05"),
   rate("Accurate whole-budget runs that warn", sum(accurate$warned), nrow(accurate), "< 0.10"),
   rate("Weights within 2 standard errors", sum(whole$covered), sum(whole$weights), "> 0.85")
 ))
-cat("\nSilent and wrong:", toString(with(silent[silent$worst > 0.1, ], paste(problem, share))), "\n")
+wrong <- silent[silent$worst > 0.1, ]
+cat("\nSilent and wrong:", toString(paste(wrong$problem, wrong$share)), "\n")
 cat("The most calls at the whole budget, as a share of it:", round(max(whole$spent), 2), "\n")

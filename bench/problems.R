@@ -38,7 +38,8 @@ log_laplace <- function(z) -column_sums(abs(z)) - nrow(z) * log(2)
 log_gumbel <- function(z) column_sums(z - exp(z))
 log_t3 <- function(z) {
   d <- nrow(z)
-  lgamma((3 + d) / 2) - lgamma(3 / 2) - d / 2 * log(3 * pi) - (3 + d) / 2 * log1p(column_sums(z^2) / 3)
+  lgamma((3 + d) / 2) - lgamma(3 / 2) - d / 2 * log(3 * pi) -
+    (3 + d) / 2 * log1p(column_sums(z^2) / 3)
 }
 
 # Modes at random places, each turned at random, with axes whose lengths run over `widths`.
@@ -47,7 +48,8 @@ scattered <- function(weights, d, spread, widths, log_base, budget, units = rep(
     units * random_rotation(d) %*% diag(exp(runif(d, log(widths[1]), log(widths[2]))), d)
   })
   centres <- units * matrix(rnorm(d * length(weights), 0, spread), d)
-  affine_mixture(weights, centres, factors, log_base, function() units * rnorm(d, 0, spread), budget)
+  init <- function() units * rnorm(d, 0, spread)
+  affine_mixture(weights, centres, factors, log_base, init, budget)
 }
 
 # Three narrow modes hold nearly all the mass, among 40 wider ones that hold next to none.
@@ -71,7 +73,8 @@ spaced_centres <- function(count) {
 hundred_modes <- function() {
   centres <- spaced_centres(100)
   factors <- replicate(100, random_rotation(2) %*% diag(runif(2, 0.15, 0.4)), simplify = FALSE)
-  affine_mixture(runif(100, 0.5, 1.5), centres, factors, log_normal, function() runif(2, -50, 50), 4e5)
+  affine_mixture(runif(100, 0.5, 1.5), centres, factors, log_normal,
+                 function() runif(2, -50, 50), 4e5)
 }
 
 # Two modes cut in half: one by a bound, and one by an edge of the support that is not a bound.

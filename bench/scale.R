@@ -26,7 +26,7 @@ chain_target <- cpp_target("
   return -(x[0] * x[0] + (x.tail(n) - 0.9 * x.head(n)).squaredNorm() / 0.19) / 2;
 ")
 print_table(
-  title = "A correlated Gaussian, compiled, at the default length; the largest error of a mean or sd",
+  title = "A correlated Gaussian, compiled, by default; the largest error of a mean or sd",
   lapply(c(2, 10, 30, 100), function(d) {
     c(d = d, measure(ptwalk(chain_target, function() rnorm(d, 0, 2), seed = 1), function(fit) {
       max(abs(colMeans(as.matrix(fit))), abs(apply(as.matrix(fit), 2, sd) - 1))
@@ -59,5 +59,6 @@ seconds <- best_seconds(list(
 own <- seconds[["run"]] - seconds[["target"]]
 print_table(title = "Two modes in ten dimensions, in R: microseconds for each call", list(list(
   target = 1e6 * seconds[["target"]] / calls, sampler = 1e6 * own / calls,
-  `sampler / target` = own / seconds[["target"]], `sampler / a plain normal` = own / seconds[["normal"]]
+  `sampler / target` = own / seconds[["target"]],
+  `sampler / a plain normal` = own / seconds[["normal"]]
 )))

@@ -31,8 +31,8 @@ parameter.
 }
 \details{
 For a fit, a weight is the mode's share of the draws, and a mode with no draws is not listed. The
-\code{"twalk"} and \code{"penalised"} methods seldom cross between modes, so their shares may reflect little
-but their starts, and they give no evidence: use \code{\link[=combine_modes]{combine_modes()}} on those fits.
+\code{"twalk"} and \code{"penalised"} methods seldom cross between modes, so their shares may reflect
+little but their starts, and they give no evidence: use \code{\link[=combine_modes]{combine_modes()}} on those fits.
 
 No method can prove that it has found every mode. The weights, the evidence and their standard
 errors are those of the modes that were found.

@@ -150,5 +150,6 @@ Medina-Aguayo, F. J. and Christen, J. A. (2020). Penalised t-walk MCMC.
 \doi{10.48550/arXiv.2012.02293}
 }
 \seealso{
-\code{\link[=modes]{modes()}}, \code{\link[=resume]{resume()}}, and \link{ptwalk_runs} for interrupts, checkpoints, cores and clusters.
+\code{\link[=modes]{modes()}}, \code{\link[=resume]{resume()}}, and \link{ptwalk_runs} for interrupts, checkpoints, cores and
+clusters.
 }

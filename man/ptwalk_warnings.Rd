@@ -13,10 +13,10 @@ when it is printed. Each inherits \code{ptwalk_warning}, and has a class of its 
    Class \tab Why \tab What to do \cr
    \code{disagree} \tab R-hat is above 1.05. \tab Run for longer, or see \code{\link[=combine_modes]{combine_modes()}}. \cr
    \code{ess} \tab A bulk or tail ESS is below 400. \tab \code{\link[=resume]{resume()}} the fit. \cr
-   \code{crossing} \tab A mode was entered under 25 times, or a weight's error is over 0.025. \tab The same. \cr
+   \code{crossing} \tab A mode had under 25 entries, or a weight's error is over 0.025. \tab The same. \cr
    \code{search} \tab Under 20 scouts finished, or under 36 with several modes. \tab Raise \code{warmup}. \cr
    \code{search} \tab Over 2\% of the mass was found late, or by under 3 scouts. \tab Widen \code{init} too. \cr
-   \code{coverage} \tab Over 1\% of the draws are off the atlas, or a chain stuck there. \tab Raise \code{warmup}. \cr
+   \code{coverage} \tab Over 1\% of draws are off the atlas, or a chain stuck there. \tab Raise \code{warmup}. \cr
    \code{coverage} \tab Modes were found and left out. \tab Raise \code{max_modes} in \code{\link[=ptwalk_control]{ptwalk_control()}}. \cr
    \code{fallback} \tab The search mapped no mode. \tab Raise \code{warmup}. \cr
    \code{split} \tab A chain's two points are stuck in different modes. \tab Use the adaptive method. \cr

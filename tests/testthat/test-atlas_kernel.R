@@ -73,7 +73,7 @@ score_arms <- function(problem, atlas, shares, high_log_rho = Inf, pairs = 2500,
   after <- lapply(c("first", "second"), function(which) {
     do.call(rbind, lapply(turns, function(turn) turn$task[[which]]$x))
   })
-  features <- function(pair) pair_features(problem$to_uniform(pair[[1]]), problem$to_uniform(pair[[2]]))
+  features <- function(pair) do.call(pair_features, lapply(pair, problem$to_uniform))
   invariance_score(features(before), features(after))
 }
 

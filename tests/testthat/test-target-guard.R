@@ -149,6 +149,7 @@ test_that("a time limit that expires inside the target ends the run, with the dr
     }
     standard_normal(x)
   }
-  error <- expect_error(ptwalk(target, c(0, 1), method = "twalk"), "time limit", class = "ptwalk_error")
+  error <- expect_error(ptwalk(target, c(0, 1), method = "twalk"), "time limit",
+                        class = "ptwalk_error")
   expect_s3_class(error$fit, "ptwalk_fit")
 })

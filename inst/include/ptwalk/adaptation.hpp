@@ -90,8 +90,8 @@ inline constexpr double round_growth = 1.3;
 
 // The first of `rounds` rounds that share `steps` steps.
 inline Count first_round_length(Count steps, int rounds) {
-  return static_cast<Count>(
-      static_cast<double>(steps) * (round_growth - 1) / (std::pow(round_growth, rounds) - 1) + 0.5);
+  return std::llround(static_cast<double>(steps) * (round_growth - 1) /
+                      (std::pow(round_growth, rounds) - 1));
 }
 
 // As many as leave the first enough steps to learn from.

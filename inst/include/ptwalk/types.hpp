@@ -40,7 +40,7 @@ constexpr double square(double x) { return x * x; }
 
 // Of one or more values.
 inline double quantile(std::vector<double> values, double probability) {
-  const auto at = values.begin() + static_cast<Index>(probability * (size_of(values) - 1) + 0.5);
+  const auto at = values.begin() + std::lround(probability * (size_of(values) - 1));
   std::nth_element(values.begin(), at, values.end());
   return *at;
 }
