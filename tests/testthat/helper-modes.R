@@ -12,7 +12,7 @@ two_gaussians <- function(weight = 0.3, apart = 12, sds = c(1, 0.5)) {
 
 # That the fit has these modes, heaviest first, each to within four of its standard errors; and that
 # those are small enough for this to mean something.
-expect_weights <- function(fit, weights) {
+expect_modes <- function(fit, weights) {
   found <- modes(fit)
   expect_equal(nrow(found), length(weights))
   expect_lt(max(found$se), 0.02)

@@ -1,14 +1,14 @@
 test_that("the default run finds a mode that no start is near, weighs it, and is silent", {
   expect_silent(fit <- ptwalk(example_target("two_modes_uneven"), seed = test_seed()))
   expect_equal(fit$method, "adaptive")
-  expect_weights(fit, c(0.9, 0.1))
+  expect_modes(fit, c(0.9, 0.1))
   expect_evidence(fit, 0)
   expect_equal(modes(fit)$centre, rbind(c(x1 = 20, x2 = -20), 0), tolerance = 0.02)
 })
 
 test_that("it finds nine modes of unlike widths", {
   fit <- ptwalk(example_target("nine_modes"), seed = test_seed())
-  expect_weights(fit, rep(1 / 9, 9))
+  expect_modes(fit, rep(1 / 9, 9))
   expect_evidence(fit, 0)
 })
 
@@ -16,7 +16,7 @@ test_that("a curved mode is one mode, however many charts it takes", {
   skip_on_cran()
   fit <- quietly(ptwalk(example_target("bananas"), warmup = 6e4, iter = 6e4, seed = test_seed()))
   expect_gt(length(fit$state$adaptation$atlas), 6)
-  expect_weights(fit, rep(1 / 3, 3))
+  expect_modes(fit, rep(1 / 3, 3))
 
   ring <- function(x) -(sqrt(sum(x^2)) - 2)^2 / 0.02
   fit <- ptwalk(ring, function() runif(2, -3, 3), seed = test_seed())
@@ -26,7 +26,7 @@ test_that("a curved mode is one mode, however many charts it takes", {
 
 test_that("it works with one parameter, from one start", {
   fit <- ptwalk(two_gaussians(), 0, warmup = 3000, iter = 3000, seed = test_seed())
-  expect_weights(fit, c(0.7, 0.3))
+  expect_modes(fit, c(0.7, 0.3))
   expect_evidence(fit, 0)
 })
 
@@ -35,7 +35,7 @@ test_that("the parameters' units and the density's constant do not matter", {
   target <- two_gaussians()
   fit <- ptwalk(function(x) target(x / units) - 1e5, function() units * rnorm(3, 5, 6),
                 warmup = 5000, iter = 3000, seed = test_seed())
-  expect_weights(fit, c(0.7, 0.3))
+  expect_modes(fit, c(0.7, 0.3))
   expect_evidence(fit, sum(log(units)) - 1e5)
 })
 
@@ -48,7 +48,7 @@ test_that("it weighs a mode that a bound cuts in half, from a start on that boun
   }
   fit <- ptwalk(counted, rbind(c(0, 0), c(9, 9)), lower = c(0, -1e300), upper = c(Inf, 20),
                 warmup = 5000, iter = 3000, seed = test_seed())
-  expect_weights(fit, c(2, 1) / 3)
+  expect_modes(fit, c(2, 1) / 3)
   expect_evidence(fit, log(0.75))
   expect_equal(outside, 0)
 })
@@ -63,7 +63,7 @@ test_that("it weighs modes at a wall, a kink and a plateau", {
     log_add(log(0.5 / 4) - sum(abs(2 * x)) + 2 * log(2), walled)
   }
   fit <- ptwalk(rough, function() runif(2, -20, 20), warmup = 4e4, seed = test_seed())
-  expect_weights(fit, c(0.5, 0.3, 0.2))
+  expect_modes(fit, c(0.5, 0.3, 0.2))
   expect_evidence(fit, 0)
 })
 
