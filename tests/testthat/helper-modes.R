@@ -19,7 +19,7 @@ expect_modes <- function(fit, weights) {
   expect_true(all(abs(found$weight - weights) <= 4 * found$se))
 }
 
-expect_evidence <- function(fit, log_mass) {
+expect_log_mass <- function(fit, log_mass) {
   found <- log_evidence(fit)
   expect_lt(found[["se"]], 0.05)
   expect_lt(abs(found[["estimate"]] - log_mass), 4 * found[["se"]])
