@@ -142,7 +142,12 @@ test_that("a run leaves no worker or connection behind, even when it is interrup
   expect_false(wells_run(stalls, cores = 2)$finished)
   workers <- setdiff(as.integer(list.files(folder)), 0)
   expect_length(workers, 2)
-  wait_until(function() !any(tools::pskill(workers, 0)), seconds = 20)
+  # Once callr has been used, R no longer collects its dead forks, and they stay listed in state Z.
+  running <- function() {
+    listed <- paste(workers, collapse = ",")
+    !startsWith(trimws(suppressWarnings(system2("ps", c("-o", "stat=", "-p", listed), TRUE))), "Z")
+  }
+  wait_until(function() !any(running()), seconds = 20)
   expect_identical(nrow(showConnections()), connections)
 })
 

@@ -143,6 +143,27 @@ inline void assign_surveys(const Adaptation& adaptation, std::vector<Chain>& cha
   }
 }
 
+// Gives up the regions that lead into a flaw, and fetches back any chain that has fallen into it.
+inline void abandon_flaw(Adaptation& adaptation, std::vector<Chain>& chains) {
+  const Search& search = adaptation.search;
+  Regions& regions = adaptation.regions;
+  const auto flawed = [&](const Region& region) {
+    const bool regular =
+        region.smooth() && region.resident.log_density < region.top.log_density + 10;
+    return !regular && search.beside_flaw(region.resident.x);
+  };
+  if (std::all_of(regions.begin(), regions.end(), flawed)) return;
+  for (Region& region : regions) {
+    if (flawed(region)) region.log_mass = -infinity;
+  }
+  const Region& sound = heaviest(regions);
+  for (Chain& chain : chains) {
+    if (search.beside_flaw(sound.resident.x) || !search.beside_flaw(chain.first.x)) continue;
+    chain.first = sound.resident;
+    chain.second = sound.top;
+  }
+}
+
 // A level of log rho that few of `draws` pass.
 inline double high_log_rho(const Atlas& atlas, const Draws& draws) {
   if (draws.size() == 0) return infinity;
@@ -181,6 +202,7 @@ inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains
 // rounds are left.
 inline void ready_chains(Adaptation& adaptation, std::vector<Chain>& chains,
                          const Settings& settings) {
+  detail::abandon_flaw(adaptation, chains);
   const bool warming = adaptation.refitting();
   adaptation.atlas = assemble_atlas(adaptation.regions, settings.max_modes, warming);
   Vector allowed = Vector::Ones(arm::count);

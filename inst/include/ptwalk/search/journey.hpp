@@ -18,6 +18,7 @@ class Journey {
           const Space& space, const Settings& settings)
       : f_(f),
         scout_(scout),
+        starts_(starts),
         regions_(regions),
         space_(space),
         rng_(scout.rng),
@@ -222,7 +223,7 @@ class Journey {
     if (spike && region.summit != Summit::none && region.log_mass > total_log_mass(regions_))
       return Flaw::singular;
     if (!jitters(f_, typical, 0.5, rng_)) return Flaw::none;
-    const Point start{f_.anchor(), f_(f_.anchor())};
+    const Point start{starts_.col(0), f_(starts_.col(0))};
 
     return jitters(f_, start, 0.01, rng_) ? Flaw::none : Flaw::erratic;
   }
@@ -236,6 +237,7 @@ class Journey {
 
   Function& f_;
   Scout& scout_;
+  const Matrix& starts_;
   const Regions& regions_;
   const Space& space_;
   Rng rng_;

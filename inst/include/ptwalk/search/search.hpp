@@ -18,6 +18,11 @@ struct Search {
   Point flawed;  // the highest point that was left out for a flaw
   Flaw flaw = Flaw::none;
 
+  // Among rounding errors, some patch is always level enough to pass for a mode.
+  bool beside_flaw(const Vector& x) const {
+    return flaw == Flaw::erratic && (x - flawed.x).norm() < 0.3 * flawed.x.norm();
+  }
+
   template <class Visit>
   void fields(Visit&& visit) {
     visit("starts", starts);
@@ -97,12 +102,6 @@ inline void follow_row(const Regions& regions, std::vector<Vector>& leads) {
   leads.emplace_back(found.outline.centre - 2 * step);
 }
 
-// Among rounding errors, some patch is always level enough to pass for a mode.
-inline bool beside_flaw(const Search& search, const Region& found) {
-  return search.flaw == Flaw::erratic && !found.smooth() &&
-         (found.top.x - search.flawed.x).norm() < 0.3 * search.flawed.x.norm();
-}
-
 }  // namespace detail
 
 // `spent` is the warm-up used before this round.
@@ -128,8 +127,7 @@ inline void pool_scouts(const std::vector<Scout>& scouts, Search& search, Region
       search.flawed = scout.found.top;
       search.flaw = scout.flaw;
     }
-    const bool found =
-        scout.result == Scout::Result::found && !detail::beside_flaw(search, scout.found);
+    const bool found = scout.result == Scout::Result::found;
     const int reached = found ? detail::find_twin(regions, scout.found) : scout.reached;
     if (reached >= 0) {
       if (reached != scout.origin && scout.departure != Departure::given) ++regions[reached].scouts;

@@ -25,7 +25,6 @@ class Taped {
         allowance_(allowance),
         deadline_(deadline) {}
 
-  const Vector& anchor() const { return anchor_; }
   Count calls() const { return calls_; }
   Count remaining() const { return allowance_ - calls_; }
   const Point& best() const { return best_; }
