@@ -14,7 +14,7 @@ print.ptwalk_fit <- function(x, ...) {
     format_count(x$warmup), format_count(x$iter), format_count(x$thin),
     count_of(x$evaluations, "call")
   ))
-  if (!x$finished && length(x$doubts) == 0) cat("The run was cut short.\n")
+  if (!x$finished) cat("The run was cut short.\n")
   if (kept > 0) {
     shown <- utils::head(seq_along(x$variables), printed_rows)
     cat("\n")
