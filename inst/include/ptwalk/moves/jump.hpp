@@ -1,6 +1,8 @@
 // Jump: the same z in another chart. Between modes of one shape it lands as well as it took off.
 #pragma once
 
+#include <utility>
+
 #include "../random.hpp"
 
 namespace ptwalk {
