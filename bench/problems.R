@@ -81,7 +81,7 @@ hundred_modes <- function() {
 walled <- function() {
   new_problem(
     function(x) {
-      if (x[2] + x[3] > 12) {
+      if (x[1] < 0 || x[2] + x[3] > 12) {
         return(-Inf)
       }
       log_sum_exp(c(log(0.3) - sum(x^2) / 2, log(0.7) - sum((x - c(9, 6, 6))^2) / 2))
@@ -99,6 +99,9 @@ faithful_labels <- function() {
   orders <- c("123", "132", "213", "231", "312", "321")
   new_problem(
     function(x) {
+      if (x[4] <= 0) {
+        return(-Inf)
+      }
       sum(counts * log(dnorm(y, x[1], x[4]) + dnorm(y, x[2], x[4]) + dnorm(y, x[3], x[4]))) -
         sum((x[1:3] - 3.5)^2) / 8 - x[4]
     },
