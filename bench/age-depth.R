@@ -19,9 +19,7 @@ run_ptwalk <- function(core, seed) {
   seconds <- seconds_of({
     target <- age_depth_target(core$file, core$thick, d_min = 0, sections = core$sections,
                                acc_mean = core$acc_mean)
-    fit <- suppressWarnings(
-      ptwalk(target, warmup = core$warmup, iter = core$iter, seed = seed, cores = 1)
-    )
+    fit <- suppressWarnings(ptwalk(target, seed = seed, cores = 1))
   })
   ages <- ages_at(fit, core$thick * 0:core$sections)
   ess <- apply(ages, 2, function(age) posterior::ess_bulk(matrix(age, ncol = length(fit$draws))))
@@ -73,8 +71,7 @@ handover_gap <- function(fit, name, depths) {
 
 compare <- function(name, core) {
   ours <- lapply(core$seeds, run_ptwalk, core = core)
-  theirs <- lapply(if (core$sections < 100 || name %in% commandArgs(TRUE)) core$seeds, run_rbacon,
-                   core = core)
+  theirs <- lapply(core$seeds, run_rbacon, core = core)
   mean_of <- function(runs, field) mean(vapply(runs, `[[`, numeric(1), field))
   rate <- function(runs) mean_of(runs, "ess") / mean_of(runs, "seconds")
   fit <- ours[[1]]$fit
@@ -115,10 +112,8 @@ cores <- list(
     file = shared_path("cores", "RLGH3.csv"), thick = 5, sections = 45, acc_mean = 50, seeds = 1,
     mean = c(-35.6, 1262.9, 2094.3, 3932.1, 6789.4, 10343.6), sd = c(14, 69, 125, 277, 267, 221)
   ),
-  # The default lengths would take ptwalk many minutes here, as they take rbacon.
   simulated = list(
-    file = tempfile(fileext = ".csv"), thick = 5, sections = 200, acc_mean = 20, seeds = 1,
-    warmup = 1e5, iter = 2e4
+    file = tempfile(fileext = ".csv"), thick = 5, sections = 200, acc_mean = 20, seeds = 1
   )
 )
 set.seed(1)
@@ -126,8 +121,7 @@ dates <- simulate_core(sort(round(stats::runif(40, 0, 995))), top_age = 500, cc 
 utils::write.csv(transform(dates, age = round(age)), cores$simulated$file, quote = FALSE,
                  row.names = FALSE)
 
-# `make bench NAME=age-depth ARGS=MSB2K` runs one core. rbacon runs the simulated one only if it is
-# named so.
+# `make bench NAME=age-depth ARGS=MSB2K` runs one core. The simulated one takes ten minutes.
 chosen <- if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(cores)
 cores <- Filter(function(core) !is.null(core$file), cores[chosen])
 results <- Map(compare, names(cores), cores)
