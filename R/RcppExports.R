@@ -89,8 +89,8 @@ core_deal <- function(tasks, most) {
     .Call(`_ptwalk_core_deal`, tasks, most)
 }
 
-core_settle <- function(state) {
-    .Call(`_ptwalk_core_settle`, state)
+core_settle <- function(state, threads = 1L) {
+    .Call(`_ptwalk_core_settle`, state, threads)
 }
 
 core_advance_function <- function(state, handle, tasks, seconds, on_turn) {

@@ -53,3 +53,5 @@ check_installed <- function(package, purpose) {
     ))
   }
 }
+
+check_cores <- function(cores) check_count(cores, 1, 1024)

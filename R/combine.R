@@ -90,7 +90,7 @@ combine_modes <- function(draws, target, ..., lower = -Inf, upper = Inf,
   if (missing(target)) target <- NULL
   check_data_names(sys.call(), parent.frame(), combine_modes, target)
   method <- check_choice(method, c("bridge", "kde"))
-  cores <- check_count(cores, 1, max_cores)
+  cores <- check_cores(cores)
   input <- read_chains(draws)
   # Values that the user gave, or that came with their own target, need no check against it.
   trusted <- !is.null(log_density) || is.null(target) && inherits(draws, "ptwalk_fit")

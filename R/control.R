@@ -1,3 +1,4 @@
+method_names <- c("twalk", "penalised", "adaptive")
 penalty_shapes <- c("t", "gaussian", "cauchy", "bump")
 proposal_shapes <- c("t", "gaussian")
 twalk_moves <- c("traverse", "walk", "blow", "hop")

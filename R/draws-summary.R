@@ -111,3 +111,13 @@ format_estimates <- function(values, spread = NA) {
     sprintf("%.*g", digits, values)
   )
 }
+
+# A printed result shows this many rows of each table.
+printed_rows <- 10
+
+print_hidden <- function(total, noun, where) {
+  if (total > printed_rows) {
+    cat("... and ", count_of(total - printed_rows, paste("more", noun)), ": see ", where, ".\n",
+        sep = "")
+  }
+}

@@ -1,5 +1,3 @@
-printed_rows <- 10
-
 #' @rdname summary.ptwalk_fit
 #' @export
 print.ptwalk_fit <- function(x, ...) {
@@ -28,13 +26,6 @@ print.ptwalk_fit <- function(x, ...) {
   }
   print_doubts(x$doubts)
   invisible(x)
-}
-
-print_hidden <- function(total, noun, where) {
-  if (total > printed_rows) {
-    cat("... and ", count_of(total - printed_rows, paste("more", noun)), ": see ", where, ".\n",
-        sep = "")
-  }
 }
 
 print_doubts <- function(doubts) {

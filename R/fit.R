@@ -40,6 +40,8 @@ complete_fit <- function(fit) {
   if (fit$finished) fit else as_unfinished(fit)
 }
 
+run_phase <- function(state) c("search", "warmup", "sampling")[state$phase + 1]
+
 # For each chain, the steps that it has made since warm-up.
 steps_sampled <- function(state) {
   vapply(state$chains, `[[`, numeric(1), "steps") * (run_phase(state) == "sampling")

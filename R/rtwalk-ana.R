@@ -99,10 +99,6 @@ SaveOutput <- function(info, file, pars = 1:info$dim, from = 1, to = info$Tr, ro
 
 # nolint end
 
-is_runtwalk_result <- function(x) {
-  is.list(x) && all(c("dim", "Tr", "Us", "output") %in% names(x))
-}
-
 runtwalk_rows <- function(info, from, to) {
   if (!is_runtwalk_result(info)) {
     abort("{.arg info} must be a result of {.fn Runtwalk}, but it is {describe(info)}.")

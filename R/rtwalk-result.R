@@ -162,3 +162,10 @@ rows_after_burnin <- function(rows, burnin_frac) {
   }
   (dropped + 1):rows
 }
+
+# The chains of a result, for combine_modes().
+#' @export
+read_chains.twalk <- function(draws) { # nolint: object_name_linter.
+  chains <- twalk_chains(draws, "draws")
+  settled_chains(lapply(chains, `[[`, "samples"), lapply(chains, `[[`, "log_posterior"))
+}

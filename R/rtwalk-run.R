@@ -1,9 +1,6 @@
 # Runs for both of Rtwalk's interfaces. They use the runners of ptwalk(), with a slice of their own
 # that records more.
 
-# Progress is shown by default, so a run this short must not print a bar.
-quiet_seconds <- 1
-
 # 52 bits of R's generator. The one-step functions take a seed for every step, and 2^31 distinct
 # steps would be too few.
 rtwalk_seed <- function() sum(floor(stats::runif(2) * 2^26) * c(2^26, 1))
@@ -74,13 +71,12 @@ run_walk <- function(walk, result, role, how = run_options(), watch = function(w
     runner$close()
     bar$close()
   }))
-  began <- now()
   fault <- NULL
   tryCatch(
     while (is.null(fault)) {
       status <- core_status(walk$state)
       if (length(status$pending) == 0) break
-      if (now() - began > quiet_seconds) bar$show(walk$state, status)
+      bar$show(walk$state, status)
       slice <- runner$advance(walk$state, status)
       walk <- absorb_paths(walk, slice)
       fault <- slice$fault

@@ -1,13 +1,11 @@
 # The one loop that drives every run. The core advances the tasks of a round for a short slice,
 # and everything else happens between slices. Where the slices fall never changes the draws.
 
-max_cores <- 1024
-
 # How a run is carried out. None of it changes the draws.
 run_options <- function(cores = 1, future = FALSE, checkpoint = NULL, progress = FALSE) {
   if (check_flag(future)) check_installed("future", "`future = TRUE`")
   list(
-    cores = check_count(cores, 1, max_cores), future = future,
+    cores = check_cores(cores), future = future,
     checkpoint = checkpoint_path(checkpoint), progress = check_flag(progress)
   )
 }
@@ -68,7 +66,7 @@ run_fit <- function(fit, handle, how = run_options(), keep = identity, extend = 
         fit <- absorb_slice(fit, slice)
         fit <- keep(fit)
       } else if (run_phase(fit$state) != "sampling") {
-        fit$state <- core_settle(fit$state)
+        fit$state <- core_settle(fit$state, how$cores)
       } else {
         longer <- if (!is.null(extend)) extend(complete_fit(fit))
         if (is.null(longer)) break
@@ -92,8 +90,6 @@ abort_run <- function(error, fit) {
   }
   abort(c("The run has stopped.", x = "{conditionMessage(error)}", where), fit = fit)
 }
-
-run_phase <- function(state) c("search", "warmup", "sampling")[state$phase + 1]
 
 # The element of the state that holds the tasks of this round.
 task_slot <- function(state) if (run_phase(state) == "search") "scouts" else "chains"

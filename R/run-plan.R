@@ -1,6 +1,5 @@
 # The size of a run, and the limits on it.
 
-method_names <- c("twalk", "penalised", "adaptive")
 max_dimension <- c(twalk = 10000, penalised = 10000, adaptive = 500)
 max_chains <- 1000
 

@@ -9,6 +9,7 @@ new_progress <- function(wanted) {
   id <- NULL
   first <- NULL
   phase <- NULL
+  due <- now() + getOption("cli.progress_show_after", 2)
   show <- function(state, status) {
     if (!wanted) {
       return()
@@ -21,7 +22,7 @@ new_progress <- function(wanted) {
       )
     }
     total <- max(planned_steps(state) - first, 1)
-    turned <- !identical(phase, run_phase(state))
+    turned <- !identical(phase, run_phase(state)) && now() >= due
     phase <<- run_phase(state)
     cli::cli_progress_update(
       id = id, set = min(max(status$spent - first, 0), total), total = total, force = turned,

@@ -283,12 +283,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_settle
-SEXP core_settle(SEXP state);
-RcppExport SEXP _ptwalk_core_settle(SEXP stateSEXP) {
+SEXP core_settle(SEXP state, int threads);
+RcppExport SEXP _ptwalk_core_settle(SEXP stateSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_settle(state));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_settle(state, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -367,7 +368,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_status", (DL_FUNC) &_ptwalk_core_status, 1},
     {"_ptwalk_core_points", (DL_FUNC) &_ptwalk_core_points, 1},
     {"_ptwalk_core_deal", (DL_FUNC) &_ptwalk_core_deal, 2},
-    {"_ptwalk_core_settle", (DL_FUNC) &_ptwalk_core_settle, 1},
+    {"_ptwalk_core_settle", (DL_FUNC) &_ptwalk_core_settle, 2},
     {"_ptwalk_core_advance_function", (DL_FUNC) &_ptwalk_core_advance_function, 5},
     {"_ptwalk_core_advance_compiled", (DL_FUNC) &_ptwalk_core_advance_compiled, 5},
     {"_ptwalk_open_compiled", (DL_FUNC) &_ptwalk_open_compiled, 2},

@@ -91,32 +91,23 @@ struct Path {
   }
 };
 
-// The core's kernel, with a note taken of each outcome.
-template <class Kernel>
-struct Noting {
-  Kernel& kernel;
-  Walker& chain;
-  Outcome last{};
-
-  Outcome step(Point& first, Point& second, ptwalk::Rng& rng) {
-    last = kernel.step(first, second, rng);
-    if (last.coordinates == 0) ++chain.empty[static_cast<int>(last.move)];
-    return last;
-  }
-};
-
 template <class Target>
 void advance(const Walk& walk, Walker& chain, Target& target, double seconds, Path& path) {
   ptwalk::Evaluator<Target> evaluate(target, walk.bounds, chain.tally);
   ptwalk::PairKernel kernel(evaluate, chain.first.x.size(), walk.settings);
-  Noting<decltype(kernel)> noting{kernel, chain};
+  Outcome last{};
+  const auto note = [&](const Outcome& outcome) {
+    last = outcome;
+    if (last.coordinates == 0) ++chain.empty[static_cast<int>(last.move)];
+  };
+  ptwalk::Watched watched{kernel, note};
   ptwalk::Deadline deadline(seconds);
-  ptwalk::advance_chain(chain, noting, walk.iter, walk.thin, deadline, [&] {
+  ptwalk::advance_chain(chain, watched, walk.iter, walk.thin, deadline, [&] {
     path.first.add(chain.first);
     if (walk.keep_second) path.second.add(chain.second);
     if (walk.version != 1) return;
-    path.moves.push_back(static_cast<int>(noting.last.move) + 1);
-    path.moved.push_back(noting.last.accepted ? noting.last.coordinates : 0);
+    path.moves.push_back(static_cast<int>(last.move) + 1);
+    path.moved.push_back(last.accepted ? last.coordinates : 0);
   });
 }
 
@@ -144,7 +135,7 @@ SEXP rtwalk_advance(SEXP state, SEXP handle, const std::vector<int>& tasks, doub
   int waiting = ptwalk::size_of(tasks);
   for (const int task : tasks) {
     Walker& chain = walk.chains.at(task - 1);
-    on_turn(task, static_cast<int>(ptwalk::Rng(chain.rng).split().next() >> 33U));
+    on_turn(task, glue::generator_seed(chain.rng));
     const double turn = (seconds - clock.elapsed()) / waiting--;
     Path path;
     try {

@@ -16,12 +16,6 @@ std::vector<int> shifted(std::vector<int> tasks, int by) {
   return tasks;
 }
 
-// A seed for R's generator. It is taken from a copy, so the task's own stream does not move.
-int generator_seed(const Run& run, int task) {
-  ptwalk::Rng rng = ptwalk::visit_tasks(run, [&](auto tasks) { return (run.*tasks)[task].rng; });
-  return static_cast<int>(rng.split().next() >> 33U);
-}
-
 SEXP task_to_r(const Run& run, int task) {
   return ptwalk::visit_tasks(run, [&](auto tasks) { return glue::to_r((run.*tasks)[task]); });
 }
@@ -78,9 +72,9 @@ SEXP core_deal(const std::vector<int>& tasks, int most) {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_settle(SEXP state) {
+SEXP core_settle(SEXP state, int threads = 1) {
   auto run = glue::from_r<Run>(state);
-  ptwalk::settle(run);
+  ptwalk::settle(run, threads);
   return glue::to_r(run);
 }
 
@@ -93,7 +87,10 @@ SEXP core_advance_function(SEXP state, SEXP handle, const std::vector<int>& task
                            const Rcpp::Function& on_turn) {
   auto run = glue::from_r<Run>(state);
   glue::Interruptible target(handle);
-  const auto announce = [&](int task) { on_turn(task + 1, generator_seed(run, task)); };
+  const auto announce = [&](int task) {
+    const auto seed = [&](auto all) { return glue::generator_seed((run.*all)[task].rng); };
+    on_turn(task + 1, ptwalk::visit_tasks(run, seed));
+  };
   try {
     return slice_to_r(run, ptwalk::play_hand(run, shifted(tasks, -1), target, seconds, announce));
   } catch (const glue::RJump& jump) {

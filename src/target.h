@@ -6,6 +6,7 @@
 #include <memory>
 #include <ptwalk/density.hpp>
 #include <ptwalk/evaluator.hpp>
+#include <ptwalk/random.hpp>
 
 namespace glue {
 
@@ -42,6 +43,9 @@ class Target {
   bool calls_r_;
   std::unique_ptr<ptwalk::Density> density_;
 };
+
+// A seed for R's generator, which a target may use. The task's own stream is copied, and stays put.
+inline int generator_seed(ptwalk::Rng rng) { return static_cast<int>(rng.split().next() >> 33U); }
 
 // A handle that owns a compiled density.
 SEXP make_handle(std::unique_ptr<ptwalk::Density> density);

@@ -24,17 +24,3 @@ uneven_target <- function(d = 2) {
     mixture_component(0.1, rep(0, d), diag(d)), mixture_component(0.9, rep(30, d), diag(4, d))
   ))
 }
-
-# Within four standard errors, which must themselves be under `largest_se`.
-expect_weights <- function(result, truth, largest_se = 0.01) {
-  table <- modes(result)
-  testthat::expect_length(table$weight, length(truth))
-  testthat::expect_lt(max(abs(table$weight - truth) / table$se), 4)
-  testthat::expect_lt(max(table$se), largest_se)
-}
-
-expect_evidence <- function(result, truth, largest_se = 0.05) {
-  found <- log_evidence(result)
-  testthat::expect_lt(abs(found[["estimate"]] - truth), 4 * found[["se"]])
-  testthat::expect_lt(found[["se"]], largest_se)
-}

@@ -10,17 +10,16 @@ two_gaussians <- function(weight = 0.3, apart = 12, sds = c(1, 0.5)) {
   }
 }
 
-# That the fit has these modes, heaviest first, each to within four of its standard errors; and that
-# those are small enough for this to mean something.
-expect_modes <- function(fit, weights) {
-  found <- modes(fit)
-  expect_equal(nrow(found), length(weights))
-  expect_lt(max(found$se), 0.02)
-  expect_true(all(abs(found$weight - weights) <= 4 * found$se))
+# Within four standard errors, which must themselves be under `largest_se`.
+expect_weights <- function(result, truth, largest_se = 0.01) {
+  table <- modes(result)
+  testthat::expect_length(table$weight, length(truth))
+  testthat::expect_lt(max(abs(table$weight - truth) / table$se), 4)
+  testthat::expect_lt(max(table$se), largest_se)
 }
 
-expect_log_mass <- function(fit, log_mass) {
-  found <- log_evidence(fit)
-  expect_lt(found[["se"]], 0.05)
-  expect_lt(abs(found[["estimate"]] - log_mass), 4 * found[["se"]])
+expect_evidence <- function(result, truth, largest_se = 0.05) {
+  found <- log_evidence(result)
+  testthat::expect_lt(abs(found[["estimate"]] - truth), 4 * found[["se"]])
+  testthat::expect_lt(found[["se"]], largest_se)
 }

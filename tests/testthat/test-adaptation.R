@@ -1,33 +1,33 @@
 test_that("the default run finds a mode that no start is near, weighs it, and is silent", {
   expect_silent(fit <- ptwalk(example_target("two_modes_uneven"), seed = test_seed()))
   expect_equal(fit$method, "adaptive")
-  expect_modes(fit, c(0.9, 0.1))
-  expect_log_mass(fit, 0)
+  expect_weights(fit, c(0.9, 0.1), largest_se = 0.02)
+  expect_evidence(fit, 0)
   expect_equal(modes(fit)$centre, rbind(c(x1 = 20, x2 = -20), 0), tolerance = 0.02)
 })
 
 test_that("it finds nine modes of unlike widths", {
   fit <- ptwalk(example_target("nine_modes"), seed = test_seed())
-  expect_modes(fit, rep(1 / 9, 9))
-  expect_log_mass(fit, 0)
+  expect_weights(fit, rep(1 / 9, 9), largest_se = 0.02)
+  expect_evidence(fit, 0)
 })
 
 test_that("a curved mode is one mode, however many charts it takes", {
   skip_on_cran()
   fit <- quietly(ptwalk(example_target("bananas"), warmup = 6e4, iter = 6e4, seed = test_seed()))
   expect_gt(length(fit$state$adaptation$atlas), 6)
-  expect_modes(fit, rep(1 / 3, 3))
+  expect_weights(fit, rep(1 / 3, 3), largest_se = 0.02)
 
   ring <- function(x) -(sqrt(sum(x^2)) - 2)^2 / 0.02
   fit <- ptwalk(ring, function() runif(2, -3, 3), seed = test_seed())
   expect_equal(nrow(modes(fit)), 1)
-  expect_log_mass(fit, log(2 * pi * 2 * sqrt(2 * pi) * 0.1))
+  expect_evidence(fit, log(2 * pi * 2 * sqrt(2 * pi) * 0.1))
 })
 
 test_that("it works with one parameter, from one start", {
   fit <- ptwalk(two_gaussians(), 0, warmup = 3000, iter = 3000, seed = test_seed())
-  expect_modes(fit, c(0.7, 0.3))
-  expect_log_mass(fit, 0)
+  expect_weights(fit, c(0.7, 0.3), largest_se = 0.02)
+  expect_evidence(fit, 0)
 })
 
 test_that("the parameters' units and the density's constant do not matter", {
@@ -35,8 +35,8 @@ test_that("the parameters' units and the density's constant do not matter", {
   target <- two_gaussians()
   fit <- ptwalk(function(x) target(x / units) - 1e5, function() units * rnorm(3, 5, 6),
                 warmup = 5000, iter = 3000, seed = test_seed())
-  expect_modes(fit, c(0.7, 0.3))
-  expect_log_mass(fit, sum(log(units)) - 1e5)
+  expect_weights(fit, c(0.7, 0.3), largest_se = 0.02)
+  expect_evidence(fit, sum(log(units)) - 1e5)
 })
 
 test_that("it weighs a mode that a bound cuts in half, from a start on that bound", {
@@ -48,8 +48,8 @@ test_that("it weighs a mode that a bound cuts in half, from a start on that boun
   }
   fit <- ptwalk(counted, rbind(c(0, 0), c(9, 9)), lower = c(0, -1e300), upper = c(Inf, 20),
                 warmup = 5000, iter = 3000, seed = test_seed())
-  expect_modes(fit, c(2, 1) / 3)
-  expect_log_mass(fit, log(0.75))
+  expect_weights(fit, c(2, 1) / 3, largest_se = 0.02)
+  expect_evidence(fit, log(0.75))
   expect_equal(outside, 0)
 })
 
@@ -63,8 +63,8 @@ test_that("it weighs modes at a wall, a kink and a plateau", {
     log_add(log(0.5 / 4) - sum(abs(2 * x)) + 2 * log(2), walled)
   }
   fit <- ptwalk(rough, function() runif(2, -20, 20), warmup = 4e4, seed = test_seed())
-  expect_modes(fit, c(0.5, 0.3, 0.2))
-  expect_log_mass(fit, 0)
+  expect_weights(fit, c(0.5, 0.3, 0.2), largest_se = 0.02)
+  expect_evidence(fit, 0)
 })
 
 test_that("it keeps to a support that is not a box", {
@@ -72,14 +72,14 @@ test_that("it keeps to a support that is not a box", {
   fit <- ptwalk(simplex, function() runif(3), lower = 0, warmup = 8000, seed = test_seed())
   found <- summary(fit)
   expect_true(all(abs(found$mean - 0.25) < 4 * found$sd / sqrt(found$ess_bulk)))
-  expect_log_mass(fit, log(1 / 6))
+  expect_evidence(fit, log(1 / 6))
 })
 
 test_that("the search climbs with a gradient, and survives a wrong one", {
   scouts <- function(gradient) {
     fit <- quietly(ptwalk(standard_normal, function() rnorm(15, 0, 5), gradient = gradient,
                           warmup = 5000, iter = 2000, seed = test_seed()))
-    expect_log_mass(fit, 7.5 * log(2 * pi))
+    expect_evidence(fit, 7.5 * log(2 * pi))
     fit$state$adaptation$search$completed
   }
   expect_gt(scouts(function(x) -x), 1.5 * scouts(NULL))
@@ -100,7 +100,7 @@ test_that("the gradient is carried through the bounds' transforms", {
   }
   fit <- run(gradient)
   expect_equal(fit$evaluations, calls)
-  expect_log_mass(fit, 2 * lgamma(5) + lbeta(5, 5))
+  expect_evidence(fit, 2 * lgamma(5) + lbeta(5, 5))
   expect_gt(fit$state$adaptation$search$completed, run(NULL)$state$adaptation$search$completed)
 })
 
@@ -124,7 +124,7 @@ test_that("a correlated Gaussian in 100 dimensions comes out right", {
   target <- function(x) -(x[1]^2 + sum((x[-1] - 0.9 * x[-100])^2) / 0.19) / 2
   fit <- quietly(ptwalk(target, function() rnorm(100, 0, 2), warmup = 3e4, iter = 2500,
                         seed = test_seed()))
-  expect_log_mass(fit, 50 * log(2 * pi) + 49.5 * log(0.19))
+  expect_evidence(fit, 50 * log(2 * pi) + 49.5 * log(0.19))
   found <- summary(fit)
   expect_gt(min(found$ess_bulk), 1000)
   expect_lt(max(abs(found$mean) * sqrt(found$ess_bulk)), 5)

@@ -40,3 +40,8 @@ test_that("a control that was edited by hand is checked again", {
   expect_refusal(ptwalk(standard_normal, 0, control = control), "`penalty_share` must be")
   expect_refusal(ptwalk(standard_normal, 0, control = 1), "must come from `ptwalk_control\\(\\)`")
 })
+
+test_that("callers in C++ get the defaults that callers in R get", {
+  core <- core_begin(list(method = 1L), 1)$settings
+  expect_equal(core, core_settings(ptwalk_control())[names(core)], ignore_attr = TRUE)
+})

@@ -56,5 +56,5 @@ test_that("what is not a result is refused", {
 test_that("a narrow mode in the tail of a wide one is a mode of its own", {
   fit <- quietly(ptwalk(two_gaussians(0.5, 20, c(5, 0.01)), rbind(c(20, 20), c(0, 0)), iter = 3000,
                         seed = test_seed()))
-  expect_modes(fit, c(0.5, 0.5))
+  expect_weights(fit, c(0.5, 0.5), largest_se = 0.02)
 })

@@ -1,6 +1,6 @@
-progress_lines <- function(...) {
+progress_lines <- function(..., show_after = 0) {
   skip_if_not_installed("withr")
-  withr::local_options(cli.progress_show_after = 0, cli.dynamic = FALSE, cli.width = 100)
+  withr::local_options(cli.progress_show_after = show_after, cli.dynamic = FALSE, cli.width = 100)
   local_slices(0.001)
   lines <- character()
   withCallingHandlers(
@@ -19,6 +19,10 @@ test_that("the bar shows the phase, the modes found and the time left", {
   expect_match(lines, "^Warming up", all = FALSE)
   expect_match(lines, "^Sampling, 2 modes found .*[0-9]+% .* left", all = FALSE)
   expect_identical(cli::cli_progress_num(), 0L)
+})
+
+test_that("a run that ends before the bar is due shows none", {
+  expect_length(progress_lines(method = "adaptive", progress = TRUE, show_after = 3600), 0)
 })
 
 test_that("a run is silent when the session is not interactive", {

@@ -104,5 +104,5 @@ test_that("the search uses every start that the chains do not", {
   needle <- function(x) log_add(-sum(x^2) / 2, -sum((x - c(7, -3))^2) / 2e-6 - log(1e-6))
   starts <- rbind(matrix(seq(-1, 1, length.out = 12), 6), c(7.001, -3.001))
   fit <- quietly(ptwalk(needle, starts, warmup = 2000, iter = 2000, seed = 1))
-  expect_modes(fit, c(0.5, 0.5))
+  expect_weights(fit, c(0.5, 0.5), largest_se = 0.02)
 })

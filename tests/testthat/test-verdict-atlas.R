@@ -78,7 +78,7 @@ test_that("a component that can shrink onto tied data is left out, and named", {
   run <- verdict_of(mixture, c(50, 80, 5, 5, 0.5), lower = c(-Inf, -Inf, 0, 0, 0),
                     upper = c(Inf, Inf, Inf, Inf, 1), iter = 4000)
   expect_output(print(run$value), "without limit")
-  expect_modes(run$value, c(0.5, 0.5))
+  expect_weights(run$value, c(0.5, 0.5), largest_se = 0.02)
 })
 
 test_that("a density that is noisy everywhere, or tiny in scale, has no flaw", {

@@ -176,11 +176,14 @@ inline double high_log_rho(const Atlas& atlas, const Draws& draws) {
 }  // namespace detail
 
 // Takes in a finished round of the chains.
-inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains, Rng& rng) {
+inline void learn_from_chains(Adaptation& adaptation, std::vector<Chain>& chains, Rng& rng,
+                              int threads) {
   const bool refitting = adaptation.refitting();
   --adaptation.rounds_left;
   if (adaptation.atlas.empty()) return;
-  if (refitting) refit(adaptation.atlas, adaptation.regions, chains, adaptation.search.leads, rng);
+  if (refitting) {
+    refit(adaptation.atlas, adaptation.regions, chains, adaptation.search.leads, rng, threads);
+  }
   adaptation.progress.fade(refitting ? 0.3 : 0.6);
   adaptation.recent = {};
   const double total = total_log_mass(adaptation.regions);

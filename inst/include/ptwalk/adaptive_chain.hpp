@@ -8,26 +8,6 @@
 
 namespace ptwalk {
 
-namespace detail {
-
-// A kernel that calls `note(outcome)` after each of its steps.
-template <class Kernel, class Note>
-struct Watched {
-  Kernel& kernel;
-  Note note;
-
-  Outcome step(Point& first, Point& second, Rng& rng) {
-    const Outcome outcome = kernel.step(first, second, rng);
-    note(outcome);
-    return outcome;
-  }
-};
-
-template <class Kernel, class Note>
-Watched(Kernel&, Note) -> Watched<Kernel, Note>;
-
-}  // namespace detail
-
 // A round of warm-up. Every `thin`-th point goes into the logbook.
 template <class Evaluate>
 void warm_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation,
@@ -53,7 +33,7 @@ void warm_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation,
       odometer.note(last.arm, outcome.accepted, chain.first, kernel.location(), book.progress);
     }
   };
-  detail::Watched watched{kernel, note};
+  Watched watched{kernel, note};
   advance_chain(chain, watched, length, thin, deadline,
                 [&] { book.path.add(chain.first.x, chain.first.log_density); });
 }
@@ -85,7 +65,7 @@ void sample_chain(Chain& chain, Evaluate& evaluate, const Adaptation& adaptation
     if (kernel.last.arm == arm::fresh)
       book.note_bridge(kernel.last.chart, kernel.last.log_rho, log_c);
   };
-  detail::Watched watched{kernel, note};
+  Watched watched{kernel, note};
   advance_chain(chain, watched, length, thin, deadline, keep);
 }
 

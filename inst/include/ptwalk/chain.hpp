@@ -63,6 +63,22 @@ struct Chain {
   }
 };
 
+// A kernel that calls `note(outcome)` after each of its steps.
+template <class Kernel, class Note>
+struct Watched {
+  Kernel& kernel;
+  Note note;
+
+  Outcome step(Point& first, Point& second, Rng& rng) {
+    const Outcome outcome = kernel.step(first, second, rng);
+    note(outcome);
+    return outcome;
+  }
+};
+
+template <class Kernel, class Note>
+Watched(Kernel&, Note) -> Watched<Kernel, Note>;
+
 // Steps until the chain has made `length` steps in this round or the deadline passes, and calls
 // `keep()` after every `thin`-th. A step that throws is undone, so the chain can go on from there.
 template <class Kernel, class Keep>

@@ -8,6 +8,7 @@
 #include "bridge.hpp"
 #include "chain.hpp"
 #include "chart_split.hpp"
+#include "parallel.hpp"
 #include "region.hpp"
 #include "sightings.hpp"
 
@@ -101,7 +102,7 @@ inline void mark_overshadowed(Regions& regions) {
 // Updates the regions from the chains' logbooks, and adds any that a chain has found. Adds to
 // `leads` the places where the atlas fell furthest short of the target.
 inline void refit(const Atlas& atlas, Regions& regions, const std::vector<Chain>& chains,
-                  std::vector<Vector>& leads, Rng& rng) {
+                  std::vector<Vector>& leads, Rng& rng, int threads) {
   const int known = size_of(regions);
 
   std::vector<detail::Sightings> seen(known);
@@ -128,6 +129,12 @@ inline void refit(const Atlas& atlas, Regions& regions, const std::vector<Chain>
     }
   }
 
+  parallel_for(known, threads, [&](int r) {
+    if (seen[r].draws.size() == 0) return;
+    if (regions[r].charts.empty()) regions[r].charts = {regions[r].outline};
+    detail::update_shape(regions[r].charts, seen[r]);
+  });
+
   const Vector shares = region_weights(atlas);
   double worst = total_log_mass(regions) + 4;
   Vector lead;
@@ -136,8 +143,6 @@ inline void refit(const Atlas& atlas, Regions& regions, const std::vector<Chain>
     regions[r].recent_visits = static_cast<double>(seen[r].draws.size());
     regions[r].visits += regions[r].recent_visits;
     if (seen[r].draws.size() == 0) continue;
-    if (regions[r].charts.empty()) regions[r].charts = {regions[r].outline};
-    detail::update_shape(regions[r].charts, seen[r]);
     regions[r].resident = seen[r].point(seen[r].draws.size() - 1);
     regions[r].level = seen[r].mean(seen[r].draws.log_density);
     if (as_vector(seen[r].log_rho).maxCoeff() > worst) {

@@ -171,8 +171,9 @@ void advance(Run& run, int task, Target& target, Deadline& deadline, Draws& draw
   }
 }
 
-// Ends a warm-up round whose tasks are all done, and sets up the next round.
-inline void settle(Run& run) {
+// Ends a warm-up round whose tasks are all done, and sets up the next round. The number of
+// `threads` changes only its speed.
+inline void settle(Run& run, int threads = 1) {
   Adaptation& adaptation = run.adaptation;
   if (run.phase == Phase::search) {
     pool_scouts(run.scouts, adaptation.search, adaptation.regions, run.settings, run.warmup_spent);
@@ -184,7 +185,7 @@ inline void settle(Run& run) {
   }
 
   run.warmup_spent += run.round_length * size_of(run.chains);
-  if (run.method == Method::adaptive) learn_from_chains(adaptation, run.chains, run.rng);
+  if (run.method == Method::adaptive) learn_from_chains(adaptation, run.chains, run.rng, threads);
   for (Chain& chain : run.chains) chain.begin_round();
   run.phase = Phase::sampling;
   if (run.method == Method::adaptive) detail::plan_round(run);

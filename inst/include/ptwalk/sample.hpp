@@ -123,7 +123,7 @@ Sample sample(Target target, const Matrix& starts, const Options& options = {}) 
   while (!run.finished()) {
     if (options.poll) options.poll();
     if (run.round_done()) {
-      settle(run);
+      settle(run, options.threads);
       continue;
     }
     const std::vector<Hand> hands = deal(pending_tasks(run), options.threads);

@@ -8,10 +8,8 @@
 
 namespace ptwalk {
 
-inline double median(Vector values) {
-  double* middle = values.data() + values.size() / 2;
-  std::nth_element(values.data(), middle, values.data() + values.size());
-  return *middle;
+inline double median(const Vector& values) {
+  return quantile({values.data(), values.data() + values.size()}, 0.5);
 }
 
 // The columns of `points` that `chosen` lists.

@@ -1,10 +1,9 @@
-# Results of both of Rtwalk's versions, as chains for combine_modes(). They hold their burn-in, and
-# the draws of a chain still on its way down would be taken for part of a mode.
+# Rtwalk's results hold their burn-in, and the draws of a chain still on its way down would be taken
+# for part of a mode.
 
-#' @export
-read_chains.twalk <- function(draws) { # nolint: object_name_linter.
-  chains <- twalk_chains(draws, "draws")
-  settled_chains(lapply(chains, `[[`, "samples"), lapply(chains, `[[`, "log_posterior"))
+# What Runtwalk() returns is a list with no class.
+is_runtwalk_result <- function(x) {
+  is.list(x) && all(c("dim", "Tr", "Us", "output") %in% names(x))
 }
 
 # `Us` is minus the log density.
