@@ -18,7 +18,8 @@ lacking <- function(packages) {
 }
 
 install_built <- function(names) {
-  if (!nzchar(Sys.which("apt-get")) || Sys.info()[["effective_user"]] != "root") {
+  is_root <- Sys.info()[["effective_user"]] == "root"
+  if (length(names) == 0 || !is_root || !nzchar(Sys.which("apt-get"))) {
     return(invisible())
   }
   system2("apt-get", c("update", "-qq"))
@@ -35,6 +36,9 @@ install_from_cran <- function(names) {
   if (is.null(repos) || "@CRAN@" %in% repos) {
     utils::chooseCRANmirror(ind = 1, local.only = TRUE)
   }
+  # What they need in turn may come built.
+  below <- unlist(tools::package_dependencies(names, utils::available.packages(), recursive = TRUE))
+  install_built(below[!nzchar(vapply(below, function(name) system.file(package = name), ""))])
   utils::install.packages(names, Ncpus = 2)
 }
 

@@ -22,13 +22,13 @@ lintr:
 format:
 	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
 
+# clang-tidy also gives clang's own warnings, so `compile` needs only g++.
 tidy/%:
 	@found=$$(clang-tidy --quiet $* -- -x c++ $(FLAGS) -Wno-pragma-once-outside-header \
 	  -Wno-unused-const-variable 2>&1) || { echo "$$found"; exit 1; }
 
 compile/%:
 	@g++ -fsyntax-only $(FLAGS) $*
-	@clang++ -fsyntax-only $(FLAGS) $*
 
 # A header includes what it needs.
 alone/%:
