@@ -1,6 +1,5 @@
 # The accuracy and the honesty of the default method, on the problems of ../shared/problems and of
-# bench/problems.R. It takes about a quarter of an hour on two cores. Name problems to run only
-# those:
+# bench/problems.R. It takes about half an hour on two cores. Name problems to run only those:
 #   make bench NAME=modes ARGS="nine_modes decoys"
 source("bench/common.R")
 source("bench/problems.R")
@@ -82,17 +81,19 @@ run_on <- function(problem, seed, share = 1, method = "adaptive") {
   )
 }
 
-# Up to 20 seeds: fewer where the target is slow. The two baselines get one.
+# These take ten seconds or more at the whole budget.
+slow <- c(
+  "fitzhugh_nagumo", "eyam_sir", "lotka_volterra", "unequal_50", "eyam_sir_marginal",
+  "correlated_100", "hundred_modes", "unequal_20"
+)
+
+# Twenty seeds at each budget, but five at the larger budgets of a slow problem. The two baselines
+# get one.
 study <- function(name) {
   problem <- problems[[name]]
-  seconds <- seconds_of(first <- run_on(problem, 1))
-  seeds <- min(20, floor(15 / seconds))
-  plan <- rbind(
-    expand.grid(seed = 2:max(seeds, if (seconds < 10) 5 else 3), share = 1),
-    expand.grid(seed = seq_len(min(20, 3 * seeds + 1)), share = c(0.01, 0.03, 0.1)),
-    expand.grid(seed = seq_len(max(seeds, 1)), share = 0.3)
-  )
-  runs <- do.call(rbind, c(list(first), Map(run_on, list(problem), plan$seed, plan$share)))
+  plan <- expand.grid(seed = 1:20, share = c(0.01, 0.03, 0.1, 0.3, 1))
+  if (name %in% slow) plan <- plan[plan$seed <= 5 | plan$share < 0.1, ]
+  runs <- do.call(rbind, Map(run_on, list(problem), plan$seed, plan$share))
   whole <- runs[runs$share == 1, ]
   set.seed(1)
   tempered <- if (!is.null(baseline)) tempering(problem$log_density, problem$init, problem$budget)
@@ -111,6 +112,9 @@ studies <- parallel::mclapply(names(problems), function(name) {
   utils::capture.output(result <- study(name)) # a solver prints its troubles
   result
 }, mc.cores = if (.Platform$OS.type == "unix") 2 else 1, mc.preschedule = FALSE)
+broken <- !vapply(studies, is.list, logical(1))
+if (any(broken)) cat("Failed:", paste(names(problems), studies)[broken], sep = "\n")
+studies <- studies[!broken]
 print_table(do.call(rbind, lapply(studies, `[[`, "row")), "Errors at the whole budget", digits = 2)
 
 runs <- do.call(rbind, lapply(studies, `[[`, "runs"))
@@ -128,3 +132,4 @@ print_table(title = "Honesty", list(
 wrong <- silent[silent$worst > 0.1, ]
 cat("\nSilent and wrong:", toString(paste(wrong$problem, wrong$share)), "\n")
 cat("The most calls at the whole budget, as a share of it:", round(max(whole$spent), 2), "\n")
+quit(status = as.integer(any(broken)))
