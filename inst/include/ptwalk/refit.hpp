@@ -105,15 +105,20 @@ inline void refit(const Atlas& atlas, Regions& regions, const std::vector<Chain>
                   std::vector<Vector>& leads, Rng& rng, int threads) {
   const int known = size_of(regions);
 
+  std::vector<Rng> streams(chains.size());
+  for (Rng& stream : streams) stream = rng.split();
+  std::vector<std::vector<detail::Sighting>> paths(chains.size());
+  parallel_for(size_of(chains), threads,
+               [&](int c) { paths[c] = detail::read_path(chains[c].logbook, atlas, streams[c]); });
+
   std::vector<detail::Sightings> seen(known);
-  AtlasDensity density(atlas);
-  for (const Chain& chain : chains) {
-    const Logbook& book = chain.logbook;
+  for (int c = 0; c < size_of(chains); ++c) {
+    const Logbook& book = chains[c].logbook;
     for (int i = 0; i < size_of(book.fresh_charts); ++i) {
       seen[atlas[book.fresh_charts[i]].region].fresh_log_rho.push_back(book.fresh_log_rho[i]);
     }
 
-    const std::vector<detail::Sighting> sightings = detail::read_path(book, atlas, density, rng);
+    const std::vector<detail::Sighting> sightings = std::move(paths[c]);
     std::optional<Region> region =
         book.home == anywhere ? detail::region_of_strays(sightings) : std::nullopt;
     for (const detail::Sighting& one : sightings) {

@@ -68,8 +68,8 @@ inline Index settled_from(const Draws& path) {
 
 // Each draw goes to a region at random, as its chart would be drawn. It is then a draw of pi times
 // that region's share of Q, and times the region's tilt, which its weight undoes.
-inline std::vector<Sighting> read_path(const Logbook& book, const Atlas& atlas,
-                                       AtlasDensity& density, Rng& rng) {
+inline std::vector<Sighting> read_path(const Logbook& book, const Atlas& atlas, Rng rng) {
+  AtlasDensity density(atlas);
   const Vector tilt = warmup_tilt(atlas, book.home);
   std::vector<Sighting> sightings;
   Location location;
