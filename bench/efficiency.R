@@ -10,6 +10,10 @@ each_chain <- function(run) {
   function(problem, steps) replicate(4, run(problem, steps), simplify = FALSE)
 }
 later_half <- function(draws) draws[-seq_len(nrow(draws) / 2), , drop = FALSE]
+# mcmc::metrop() times each pilot run with system.time(), which first collects R's garbage. That
+# would be most of its time on a cheap target, so it is switched off.
+invisible(suppressMessages(trace("system.time", quote(gcFirst <- FALSE), print = FALSE,
+                                 where = baseenv())))
 samplers <- list(
   ptwalk = function(problem, steps) {
     fit <- suppressWarnings(ptwalk(
@@ -57,6 +61,7 @@ measure <- function(name, problem, budget) {
   figures <- vapply(samplers, function(sampler) {
     runs <- vapply(1:3, function(seed) {
       set.seed(seed)
+      gc()
       seconds <- seconds_of(chains <- sampler(problem, budget / 8))
       ess <- suppressWarnings(smallest_ess(chains))
       c(second = ess / seconds, calls = 1000 * ess / budget)

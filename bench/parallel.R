@@ -30,13 +30,22 @@ speed_up <- function(label, target, steps, ..., repeats = 3) {
        `speed-up` = seconds[1] / seconds[2])
 }
 
+# The most that this machine's second core can give: two runs that share nothing.
+machine_limit <- function(run) {
+  twice <- function(cores) {
+    function() parallel::mclapply(1:2, function(i) run()$evaluations, mc.cores = cores)
+  }
+  seconds <- best_seconds(list(twice(1), twice(2)), 3, "wall")
+  cat(sprintf("\nTwo separate runs are %.2f times as fast on two cores.\n", seconds[1] / seconds[2]))
+}
+
 bananas <- example_target("bananas")
 cheap <- function(x) -sum(x^2) / 2
 sessions <- list(ptwalk.fork = FALSE) # as on Windows
 millisecond <- costly(1e-3)
 print_table(title = "Two cores against one, on four chains (aim: 1.7 for the first five)", list(
-  speed_up("compiled, adaptive", bananas, 4e5),
-  speed_up("compiled, penalised", bananas, 1e6, method = "penalised"),
+  speed_up("compiled, adaptive", bananas, 4e5, repeats = 5),
+  speed_up("compiled, penalised", bananas, 1e6, method = "penalised", repeats = 5),
   speed_up("R, 1 ms, adaptive", millisecond, 2000, repeats = 1),
   speed_up("R, 1 ms, penalised", millisecond, 600, method = "penalised", repeats = 2),
   speed_up("R, 1 ms, adaptive, new sessions", millisecond, 2000, settings = sessions, repeats = 1),
@@ -44,6 +53,7 @@ print_table(title = "Two cores against one, on four chains (aim: 1.7 for the fir
   speed_up("R, 1 us, default length", cheap, NULL),
   speed_up("R, 1 us, new sessions", cheap, NULL, settings = sessions)
 ))
+if (.Platform$OS.type == "unix") machine_limit(runner(bananas, 5e4))
 
 # The slices of a default run, when each is a whole round, and its calls of the target.
 usual <- local({
