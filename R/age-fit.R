@@ -82,10 +82,8 @@ history_ages <- function(histories, depths, grid) {
 
 # At most `count` of a fit's draws, evenly spaced through all its chains.
 spaced_draws <- function(fit, count) {
+  check_has_draws(fit)
   draws <- as.matrix(fit)
-  if (nrow(draws) == 0) {
-    abort(c("The fit has no draws yet.", i = "Continue it with {.fn resume}."))
-  }
   draws[round(seq(1, nrow(draws), length.out = min(count, nrow(draws)))), , drop = FALSE]
 }
 
