@@ -12,8 +12,8 @@ each_chain <- function(run) {
 later_half <- function(draws) draws[-seq_len(nrow(draws) / 2), , drop = FALSE]
 # mcmc::metrop() times each pilot run with system.time(), which first collects R's garbage. That
 # would be most of its time on a cheap target, so it is switched off.
-invisible(suppressMessages(trace("system.time", quote(gcFirst <- FALSE), print = FALSE,
-                                 where = baseenv())))
+no_collection <- quote(assign("gcFirst", FALSE))
+invisible(suppressMessages(trace("system.time", no_collection, print = FALSE, where = baseenv())))
 samplers <- list(
   ptwalk = function(problem, steps) {
     fit <- suppressWarnings(ptwalk(

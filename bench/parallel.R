@@ -36,7 +36,8 @@ machine_limit <- function(run) {
     function() parallel::mclapply(1:2, function(i) run()$evaluations, mc.cores = cores)
   }
   seconds <- best_seconds(list(twice(1), twice(2)), 3, "wall")
-  cat(sprintf("\nTwo separate runs are %.2f times as fast on two cores.\n", seconds[1] / seconds[2]))
+  gain <- seconds[1] / seconds[2]
+  cat(sprintf("\nTwo separate runs are %.2f times as fast on two cores.\n", gain))
 }
 
 bananas <- example_target("bananas")
