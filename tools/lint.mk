@@ -13,8 +13,11 @@ FLAGS := -std=c++17 -Wall -Wextra -Werror -DNDEBUG -Iinst/include -Isrc \
 # clang-tidy sees a header through the sources that include it. With no source, it takes it alone.
 TIDIED := $(or $(SOURCES),$(HEADERS))
 
+# The headers that users include.
+PUBLIC := $(filter %/ptwalk/sample.hpp %/ptwalk/compiled.hpp,$(HEADERS))
+
 all: $(if $(R_FILES),lintr) $(if $(SOURCES)$(HEADERS),format) $(TIDIED:%=tidy/%) \
-  $(SOURCES:%=compile/%) $(HEADERS:%=alone/%)
+  $(SOURCES:%=compile/%) $(PUBLIC:%=alone/%)
 
 lintr:
 	@Rscript tools/lint.R $(R_FILES)
@@ -30,6 +33,6 @@ tidy/%:
 compile/%:
 	@g++ -fsyntax-only $(FLAGS) $*
 
-# A header includes what it needs.
+# Such a header includes all that it needs.
 alone/%:
 	@g++ -fsyntax-only $(FLAGS) -include $* -x c++ /dev/null
