@@ -1,5 +1,5 @@
 # The accuracy and the honesty of the default method, on the problems of ../shared/problems and of
-# bench/problems.R. It takes about half an hour on two cores. Name problems to run only those:
+# bench/problems.R. It takes about an hour on two cores. Name problems to run only those:
 #   make bench NAME=modes ARGS="nine_modes decoys"
 source("bench/common.R")
 source("bench/problems.R")
