@@ -121,7 +121,7 @@ dates <- simulate_core(sort(round(stats::runif(40, 0, 995))), top_age = 500, cc 
 utils::write.csv(transform(dates, age = round(age)), cores$simulated$file, quote = FALSE,
                  row.names = FALSE)
 
-# `make bench NAME=age-depth ARGS=MSB2K` runs one core. The simulated one takes ten minutes.
+# `make bench NAME=age-depth ARGS=MSB2K` runs one core. The simulated one takes 15 minutes.
 chosen <- if (length(commandArgs(TRUE)) > 0) commandArgs(TRUE) else names(cores)
 cores <- Filter(function(core) !is.null(core$file), cores[chosen])
 results <- Map(compare, names(cores), cores)
