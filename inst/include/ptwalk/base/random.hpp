@@ -50,7 +50,7 @@ struct Rng {
     for (auto& word : words) word = detail::splitmix64(seed);
   }
 
-  std::uint64_t next() {
+  [[gnu::always_inline]] std::uint64_t next() {
     const std::uint64_t result = rotate(words[0] + words[3], 23) + words[0];
     const std::uint64_t shifted = words[1] << 17U;
     words[2] ^= words[0];
@@ -72,7 +72,7 @@ struct Rng {
   }
 
   // Uniform on the open interval (0, 1).
-  double uniform() { return to_unit(next()); }
+  [[gnu::always_inline]] double uniform() { return to_unit(next()); }
 
   bool coin() { return (next() >> 63U) != 0; }
 

@@ -55,8 +55,8 @@ class Step {
   const Kernel& kernel;
   const AtlasDensity& atlas;
   Chain& chain;
+  Rng& rng;  // the chain's
 
-  Rng rng;
   double size = 0;      // of this step, for a move that has several
   int coordinates = 0;  // how many the proposal would change; all, unless the move says otherwise
 
@@ -77,6 +77,7 @@ class Step {
         kernel(fixed),
         atlas(density),
         chain(moved),
+        rng(moved.rng),
         patch(dimension()),
         pick_coordinates(dimension(), fixed.settings.coordinates),
         z(dimension()),
@@ -208,7 +209,10 @@ class Step {
   // A move that knows nothing of the atlas is accepted in two stages. This is the second, with what
   // depends on the atlas, so only the proposals that pass the first are located.
   bool confirm(int which, const Vector& x, double log_density) {
-    if (!charted_) return true;
+    return !charted_ || confirm_by_atlas(which, x, log_density);
+  }
+
+  [[gnu::noinline]] bool confirm_by_atlas(int which, const Vector& x, double log_density) {
     Side& side = sides_[which];
     atlas.locate(x, offered_);
     if (which == 0) {

@@ -47,8 +47,8 @@ class Stepper {
   Model& model() { return model_; }
 
   // A step that throws is undone, so the chain can go on from there.
-  Outcome advance() {
-    step_.rng = chain_.rng;
+  [[gnu::always_inline]] Outcome advance() {
+    const Rng rng_before = chain_.rng;
     const Choice& choice = pick();
     const bool move_pivot = step_.rng.uniform() < moves_.pivot;
     const Count points_before = model_.points();
@@ -58,11 +58,11 @@ class Stepper {
     try {
       accepted = choice.make(step_);
     } catch (const Halt&) {
+      chain_.rng = rng_before;
       chain_.tally.halted = chain_.tally.evaluations - completed_before;
       chain_.cut_short = moves_.arms[choice.arm].move;
       throw;
     }
-    chain_.rng = step_.rng;
     ++chain_.steps;
     MoveCount& count = chain_.counts[choice.count];
     ++count.proposed;

@@ -112,11 +112,7 @@ class Model {
 
   // The same, for a v that the caller has checked with allows().
   double within_bounds(const Vector& v, const Vector& anchor) {
-    if (direct_) return evaluate(v, v, anchor);
-    const double log_factor = spec_.to_user(v, u_, x_);
-    if (log_factor == -infinity || !box_.surround(spec_.layout.flat() ? x_ : u_)) return -infinity;
-    if (one_labelling_ && !spec_.layout.is_folded(u_, x_)) return -infinity;
-    return log_factor + evaluate(v, x_, anchor);
+    return direct_ ? evaluate(v, v, anchor) : through_transform(v, anchor);
   }
 
   // The same again, with other random numbers if the target draws any.
@@ -158,6 +154,13 @@ class Model {
   // Covariances of coordinates this large still fit in a double.
   static constexpr double largest_standardised = 1e60;
 
+  [[gnu::noinline]] double through_transform(const Vector& v, const Vector& anchor) {
+    const double log_factor = spec_.to_user(v, u_, x_);
+    if (log_factor == -infinity || !box_.surround(spec_.layout.flat() ? x_ : u_)) return -infinity;
+    if (one_labelling_ && !spec_.layout.is_folded(u_, x_)) return -infinity;
+    return log_factor + evaluate(v, x_, anchor);
+  }
+
   void announce(const Vector& v) {
     watch_.check();
     density_.notes.coordinates = v.data();
@@ -187,7 +190,7 @@ class Model {
     try {
       value = call(v, x);
     } catch (...) {
-      return reject_failure(failure_message(), x, anchor);
+      return reject_failure(x, anchor);
     }
     note_warnings(x);
     return value < infinity ? value : reject_value(value, x);
@@ -198,7 +201,7 @@ class Model {
     if (notes.warnings > 0) tally_.warned.note(x, notes.warning, notes.warnings);
   }
 
-  double reject_value(double value, const Vector& x) {
+  [[gnu::noinline]] double reject_value(double value, const Vector& x) {
     if (value == infinity) {
       if (rounds_onto_bound(x)) return -infinity;
       throw Fault(Fault::Kind::infinite, "the log density is +Inf", x);
@@ -223,7 +226,9 @@ class Model {
     return false;
   }
 
-  double reject_failure(const std::string& message, const Vector& x, const Vector& anchor) {
+  // Of the exception that is being handled.
+  [[gnu::noinline]] double reject_failure(const Vector& x, const Vector& anchor) {
+    const std::string message = failure_message();
     note_warnings(x);
     if (!spec_.rtwalk_rules) {
       Vector u;

@@ -52,7 +52,7 @@ struct Incidents {
   std::string message;
   std::vector<Incident> examples;
 
-  void note(const Vector& where, const std::string& what, Count times = 1) {
+  [[gnu::noinline]] void note(const Vector& where, const std::string& what, Count times = 1) {
     if (count == 0) {
       point = where;
       message = what;

@@ -24,15 +24,17 @@ inline double propose_patch(PatchRule rule, const Vector& x, const Vector& y, St
   return fill_patch(rule, x, y, step.kernel.settings, step.patch, step.rng);
 }
 
+// On a cheap target the calls between small functions are a fifth of a step, so it is compiled as
+// one. What it seldom needs is marked `noinline`.
+template <PatchRule rule>
+[[gnu::flatten]] bool twalk_step(Step& step) {
+  return step.offer_patch(propose_patch(rule, step.moving().point->x, step.pivot().point->x, step));
+}
+
 // `position` is the move's place in `Settings::move_shares`.
 template <PatchRule rule, int position>
 constexpr Move twalk_move(const char* name) {
-  return {name, Move::Reach::local,
-          [](Step& step) {
-            return step.offer_patch(
-                propose_patch(rule, step.moving().point->x, step.pivot().point->x, step));
-          },
-          [](const Kernel& kernel) {
+  return {name, Move::Reach::local, twalk_step<rule>, [](const Kernel& kernel) {
             const Settings& settings = kernel.settings;
             return settings.move_shares[position] *
                    (kernel.atlas.empty() ? 1 - settings.penalty_share : 1);
