@@ -126,6 +126,14 @@ struct Draws {
 
   Index size() const { return static_cast<Index>(log_density.size()); }
 
+  // Copying long chains as they grow would cost as much as a cheap target does.
+  void make_room(Count more, Index dimension) {
+    const auto wanted = static_cast<std::size_t>(size() + more);
+    if (wanted <= log_density.capacity()) return;
+    log_density.reserve(std::max(wanted, 2 * log_density.size()));
+    values.reserve(log_density.capacity() * static_cast<std::size_t>(dimension));
+  }
+
   void add(const Vector& x, double log_density_at_x) {
     values.insert(values.end(), x.data(), x.data() + x.size());
     log_density.push_back(log_density_at_x);

@@ -152,6 +152,11 @@ inline void advance_chain(SamplingChain& task, const Keeping& keeping, const Wor
     draws.add(x, point.log_density - log_factor);
   };
 
+  if (keeping.thin > 0) {
+    const Count coming = chain.length / keeping.thin - chain.steps / keeping.thin;
+    kept.draws.make_room(coming, kernel.model.layout.parameters());
+    if (keeping.second) kept.second.make_room(coming, kernel.model.layout.parameters());
+  }
   const bool fed = chain.fresh.waiting() > 0;
   Count until_kept = keeping.thin == 0 ? -1 : keeping.thin - chain.steps % keeping.thin;
   while (chain.steps < chain.length) {
