@@ -41,14 +41,10 @@ check_length <- function(fit, iter) {
       i = "Raise {.arg iter}."
     ))
   }
-  plan <- list(chains = length(fit$draws), iter = iter, thin = fit$thin)
-  if (iter > fit$iter && iter %/% fit$thin > most_kept(fit)) {
-    abort(c(
-      "The kept draws would take {format_count(signif(draws_gb(plan, length(fit$variables)), 2))}
-       GB, and the limit is {fit$control$max_gb} GB or 2 billion draws.",
-      i = "Lower {.arg iter}. If the machine has three times that much memory, raise
-           {.code fit$control$max_gb}."
-    ))
+  if (iter > fit$iter) {
+    plan <- list(chains = length(fit$draws), iter = iter, thin = fit$thin)
+    check_memory(plan, length(fit$variables), fit$control$max_gb,
+                 first = "Lower {.arg iter}.", limit = "{.code fit$control$max_gb}")
   }
   iter
 }

@@ -42,7 +42,7 @@ plan_run <- function(request, dimension, settings, own = NULL, columns = dimensi
   list(
     chains = chains, warmup = warmup, goal = grant_calls(goal, 0, chains),
     budget = list(least = chains * warmup, most = if (unbounded) 1e15 else chains * warmup,
-                  ess = ess %||% 0)
+                  ess = ess %||% 0, elastic = "warmup" %in% free)
   )
 }
 
@@ -80,22 +80,24 @@ check_kept <- function(plan, dimension, max_gb) {
       i = "Lower {.arg thin}, or raise {.arg iter}."
     ))
   }
-  check_memory(plan, dimension, max_gb)
+  check_memory(plan, dimension, max_gb,
+               first = "Raise {.arg thin}, or lower {.arg iter}, {.arg ess} or {.arg chains}.",
+               limit = "{.arg max_gb} in {.fn ptwalk_control}")
 }
 
 draws_gb <- function(plan, dimension) {
   8 * plan$chains * (plan$iter %/% plan$thin) * (dimension + 1) / 1e9
 }
 
-check_memory <- function(plan, dimension, max_gb) {
+# `first` is the first remedy, and `limit` names the setting to raise.
+check_memory <- function(plan, dimension, max_gb, first, limit) {
   kept <- plan$iter %/% plan$thin
   gb <- draws_gb(plan, dimension)
   if (gb > max_gb || plan$chains * kept > .Machine$integer.max) {
     abort(c(
       "The kept draws would take {format_count(signif(gb, 2))} GB, and the limit is {max_gb} GB
        or 2 billion draws.",
-      i = "Raise {.arg thin}, or lower {.arg iter}, {.arg ess} or {.arg chains}. If the machine has
-           three times that much memory, raise {.arg max_gb} in {.fn ptwalk_control}."
+      i = paste0(first, " If the machine has three times that much memory, raise ", limit, ".")
     ))
   }
 }

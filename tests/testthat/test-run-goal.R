@@ -84,7 +84,7 @@ test_that("a default run adds the draws that it lacks", {
   expect_gte(summary_ess(run$value), min_ess)
 })
 
-test_that("a default run goes back to a search that was still finding modes", {
+test_that("a default run prolongs a search that is still finding modes, and drops no draws", {
   skip_on_cran()
   search <- function(...) {
     verdict_of(scattered_modes(60), function() runif(2, 0, 12), chains = 1, ...)
@@ -94,6 +94,7 @@ test_that("a default run goes back to a search that was still finding modes", {
   expect_false("ptwalk_search_warning" %in% run$classes)
   expect_gt(run$value$warmup, default_length(2))
   expect_gte(nrow(quietly(modes(run$value))), 58)
+  expect_lt(run$value$evaluations - run$value$warmup - run$value$iter, default_length(2) / 2)
 })
 
 test_that("a default run stops when more work does not help, and says so", {

@@ -41,7 +41,7 @@ struct MoveProbabilities {
   // among local moves. The kernel corrects for that, as for any choice that depends on the state.
   double high_log_rho = infinity;
   double most_escapes = 0.85;  // below 1, so that a global move can also come back
-  double escape_range = 3;     // the excess at which that is reached: 20 times the usual wait
+  double escape_range = 2;     // the excess at which that is reached: 7 times the usual wait
   double frontier_power = 0;   // see log_frontier_tilt(); it is 0 after warm-up
 
   double escape_chance(double log_rho) const {

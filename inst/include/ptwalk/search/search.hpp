@@ -42,11 +42,16 @@ struct Search {
 
   Index dimension() const { return starts.rows(); }
 
-  // The calls of a scout: at first a guess at a climb and a Hessian.
-  double usual_cost() const {
+  // A guess at the calls of a whole climb and a Hessian.
+  double full_climb() const {
     const auto d = static_cast<double>(dimension());
+    return (d + 2) * (d + 20);
+  }
+
+  // The calls of a scout.
+  double usual_cost() const {
     const Count scouts = 1 + (sent + ended) / 2;
-    return (static_cast<double>(calls) + (d + 2) * (d + 20)) / static_cast<double>(scouts);
+    return (static_cast<double>(calls) + full_climb()) / static_cast<double>(scouts);
   }
 
   template <class Visit>

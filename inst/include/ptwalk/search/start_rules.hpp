@@ -174,7 +174,7 @@ class StartPoints {
       for (Index j = 0; j < x.size(); ++j) x[j] = rng_.coin() ? x[j] : a[j];
       return x;
     }
-    if (kind <= reflection && rng_.uniform() < 0.5) return -x;  // through the centre of the starts
+    if (kind == reflection) return -x;  // through the centre of the starts
     return swapped_or_negated(x);
   }
 

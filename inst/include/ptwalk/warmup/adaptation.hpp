@@ -63,10 +63,13 @@ struct Shortfall {
 
 // The calls of warm-up, over all chains.
 struct Budget {
+  static constexpr Count unbounded = 1'000'000'000'000'000;  // which a double holds exactly
+
   Count spent = 0;
   Count least = 0;  // from here on it ends as soon as it can serve `ess`
   Count most = 0;
   double ess = 0;
+  bool elastic = false;   // whether `most` gives way to a search that is still finding modes
   bool searching = true;  // false for a target that brings an approximation of itself
 
   // What the run's limit leaves for warm-up. It is worked out for each round.
@@ -83,6 +86,7 @@ struct Budget {
     visit("least", least);
     visit("most", most);
     visit("ess", ess);
+    visit("elastic", elastic);
     visit("searching", searching);
   }
 };

@@ -20,9 +20,9 @@ namespace detail {
 inline constexpr int most_scouts = 400;
 inline constexpr int most_walkers = 64;
 
-// Where climbs are short, a search still makes this many calls: most of what it finds there is
-// found by the few scouts that start far out.
-inline constexpr Count least_search_calls = 1600;
+// Where climbs are short, a search still makes the calls of this many full ones: most of what it
+// finds there is found by the few scouts that start far out.
+inline constexpr double least_full_climbs = 18;
 
 // Of a walker's calls. An atlas that fits learns little from more steps, and may from probes.
 inline constexpr double probe_share = 0.12;
@@ -39,7 +39,8 @@ inline int scouts_lacking(const Adaptation& adaptation, bool several) {
   const double by_arrivals =
       static_cast<double>(scouts_needed(several) - search.arrived) / arriving;
   const double by_calls =
-      static_cast<double>(least_search_calls - search.calls) / search.usual_cost();
+      (least_full_climbs * search.full_climb() - static_cast<double>(search.calls)) /
+      search.usual_cost();
   return static_cast<int>(std::ceil(std::max({by_arrivals, by_calls, 0.0})));
 }
 
@@ -48,12 +49,21 @@ inline int scouts_lacking(const Adaptation& adaptation, bool several) {
 // sum of the two is then least when fitting has taken half of the waste.
 inline bool fitted_enough(const Adaptation& adaptation) {
   constexpr int least_rounds = 2;
-  constexpr double repaid_share = 0.6;  // a little more, since a better fit is safer too
+  constexpr double repaid_share = 1.1;  // twice that, as a better fit also has fewer long stays
   constexpr double optimism = 1.3;      // of the expected rate, which sees few tails
   const Warmup& warmup = adaptation.warmup;
   const double waste = adaptation.budget.ess * (optimism / warmup.rate - 1);
   return warmup.rounds >= least_rounds &&
          static_cast<double>(warmup.walked) >= repaid_share * waste;
+}
+
+// Whether the verdict would doubt the search as it stands.
+inline bool search_doubted(const Adaptation& adaptation) {
+  double unproven = 0;
+  for (const ModeGroup& group : adaptation.kernel.modes.groups)
+    unproven += group.weight * group.unproven;
+  return unproven > verdict_proof.most_unproven ||
+         adaptation.search.arrived < scouts_needed(adaptation.warmup.several);
 }
 
 inline Walker new_walker(const Point& first, const Point& second, Rng& rng) {
@@ -195,10 +205,9 @@ inline bool plan_refitting(Adaptation& adaptation) {
   constexpr double growth = 0.3;
   constexpr double most_rounds = 100;  // the first round's part of a fixed budget
   Warmup& warmup = adaptation.warmup;
-  const Budget& budget = adaptation.budget;
-  const Count left = detail::left(budget);
+  Budget& budget = adaptation.budget;
   const Count smallest = usual_tasks * (16 + 2 * adaptation.dimension());
-  if (left < (warmup.rounds == 0 ? 8 : smallest / 4)) return false;
+  if (detail::left(budget) < (warmup.rounds == 0 ? 8 : smallest / 4)) return false;
   renew_kernel(adaptation, true);
   const bool may_search = budget.searching && adaptation.kernel.settings.search_share > 0;
   const int lacking = detail::scouts_lacking(adaptation, warmup.several);
@@ -212,7 +221,13 @@ inline bool plan_refitting(Adaptation& adaptation) {
   Count size = std::max(
       {smallest, static_cast<Count>(growth * static_cast<double>(warmup.refitted)),
        static_cast<Count>(static_cast<double>(budget.wanted() - budget.spent) / most_rounds)});
-  const bool last = left < size * 3 / 2;
+  const Count last_size = size * 3 / 2;
+  // Draws that followed a doubted search would be thrown away.
+  if (budget.elastic && budget.most - budget.spent < last_size && may_search &&
+      detail::search_doubted(adaptation))
+    budget.most = Budget::unbounded;
+  const Count left = detail::left(budget);
+  const bool last = left < last_size;
   if (last) size = left;
 
   // An atlas that fits has little more to learn, so its calls go to looking for what it lacks.
@@ -234,7 +249,8 @@ inline bool plan_refitting(Adaptation& adaptation) {
       !(detail::may_end(budget) && fitted)) {
     adaptation.search.leads.push_back(warmup.worst.x);
   }
-  const bool resting = detail::may_end(budget) && fitted;
+  // While modes are still turning up, the walkers have new regions to fit.
+  const bool resting = detail::may_end(budget) && fitted && warmup.proved;
   const Count each =
       detail::send_walkers(adaptation, resting ? smallest / 4 : (size - for_scouts) * 7 / 8,
                            spare ? detail::idle_probe_share : detail::probe_share);
