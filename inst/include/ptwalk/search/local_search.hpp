@@ -36,7 +36,10 @@ class LocalSearch {
     Point start = scout_.rule == StartRule::scan && start_points_.knows_peaks() ? scan() : depart();
     if (start.log_density == -infinity) return Result::nothing;
     if (scout_.rule == StartRule::tempered) start = cool(start);
-    return climb(start);
+    const Result result = climb(start);
+    if (result == Result::known) note_shoulder(peaks_[scout_.reached]);
+    if (result == Result::found) note_shoulder(scout_.found);
+    return result;
   }
 
  private:
@@ -44,6 +47,18 @@ class LocalSearch {
 
   // Of a walk that knows nothing of the target, in units of the starts' spread.
   static constexpr double first_width = 0.3;
+
+  // How far below a peak's top its shoulders lie. Lower ones would lead walkers into the tails.
+  static constexpr double shoulder_drop = 1;
+
+  void forget_below(double height) {
+    drop_if(last_steps_, [&](const Point& p) { return p.log_density < height - shoulder_drop; });
+  }
+
+  void note_shoulder(const Peak& peak) {
+    forget_below(peak.top.log_density);
+    if (!last_steps_.empty()) scout_.shoulder = model_.fold(last_steps_.front());
+  }
 
   // A rule that screens its points spends about as much on them as a few steps of a climb take.
   Point depart() {
@@ -187,6 +202,8 @@ class LocalSearch {
     for (Index step = 1; step < most_steps; ++step) {
       const Status status = bfgs.step();
       const Point& point = bfgs.point;
+      forget_below(point.log_density);
+      last_steps_.push_back(point);
       if (enters_known(point)) return Result::known;
       if (step % patience == 0 &&
           hopeless(point.log_density,
@@ -336,6 +353,7 @@ class LocalSearch {
   Index dimension_;
   double d_;
   std::vector<double> refused_at_;  // how near it has come to each peak and not entered
+  std::vector<Point> last_steps_;   // of its climb
   double standard_ = -infinity;
   double standard_log_mass_ = -infinity;
 };

@@ -31,6 +31,7 @@ struct Scout {
   int origin = -1;   // the peak that it set out from
   int reached = -1;  // the peak, if it was known
   Peak found;        // if it was new; or just its `top`, if it is unfinished or flawed
+  Point shoulder;    // where its climb first came nearly as high as that peak
 
   bool done() const { return result != Result::pending || calls >= limit; }
 
@@ -54,6 +55,7 @@ struct Scout {
     visit("origin", origin);
     visit("reached", reached);
     visit("found", found);
+    visit("shoulder", shoulder);
   }
 };
 

@@ -34,8 +34,9 @@ struct Search {
   Count arrived = 0;  // the scouts that reached a peak
 
   // These only steer it, so a later version may begin them afresh.
-  std::vector<Vector> leads;  // points that deserve a scout of their own
-  std::vector<Yield> yields;  // by rule, and then by coordinate
+  std::vector<Vector> leads;     // points that deserve a scout of their own
+  std::vector<Point> shoulders;  // of climbs, until the atlas covers them or a walker takes them
+  std::vector<Yield> yields;     // by rule, and then by coordinate
   Count sent = 0;
   Count ended = 0;
   Count starts_used = 0;
@@ -63,6 +64,7 @@ struct Search {
     visit("calls", calls);
     visit("arrived", arrived);
     visit("leads", leads);
+    visit("shoulders", shoulders);
     visit("yields", yields);
     visit("sent", sent);
     visit("ended", ended);
@@ -237,6 +239,7 @@ inline Count pool_scouts(std::vector<Scout>& scouts, Search& search, const Setti
     if (scout.result == Result::pending) continue;
 
     ++search.ended;
+    if (scout.shoulder.x.size() > 0) search.shoulders.push_back(scout.shoulder);
     if (scout.crests > 0) yield.crests = scout.crests;
     if (scout.result == Result::known || scout.result == Result::found) {
       yield.finds += detail::pool_arrival(scout, search, settings) ? 1 : 0;

@@ -288,6 +288,7 @@ inline WeightedDraws freeze(Adaptation& adaptation) {
     shortfall.weights.push_back(draws.weights[i] / draws.weights.sum());
   }
   adaptation.warmup.scouts.clear();
+  adaptation.search.shoulders.clear();
   return draws;
 }
 

@@ -98,6 +98,25 @@ inline void assign_surveys(Warmup& warmup, const Atlas& atlas, Index dimension) 
   }
 }
 
+// Some walkers start where the atlas falls short: at the last round's worst place, and on the
+// shoulders of climbs. Scouts meet a ring or a ridge all along it, where walkers would have to
+// creep.
+inline void send_to_frontier(Adaptation& adaptation, const AtlasDensity& density) {
+  constexpr double short_by = 2;  // in log rho, above the log mass
+  Warmup& warmup = adaptation.warmup;
+  const int count = size_of(warmup.walkers);
+  const int first = warmup.rounds % ((count + 1) / 2);
+  if (warmup.worst.x.size() > 0) warmup.walkers[first].chain.first = warmup.worst;
+
+  std::vector<Point>& shoulders = adaptation.search.shoulders;
+  const double level = total_log_mass(warmup.regions) + short_by;
+  drop_if(shoulders, [&](const Point& p) { return p.log_density - density(p.x) < level; });
+  for (int i = 1; i <= count / 4 && !shoulders.empty(); ++i) {
+    warmup.walkers[first + i].chain.first = shoulders.back();
+    shoulders.pop_back();
+  }
+}
+
 // Walkers that were free stay where they are. New ones, and those back from a survey or left in a
 // region that has gone from the atlas, start from the regions by their weights in it.
 inline void place_walkers(Adaptation& adaptation, int count) {
@@ -123,8 +142,7 @@ inline void place_walkers(Adaptation& adaptation, int count) {
     warmup.walkers.push_back(new_walker(first, some_point(), adaptation.rng));
   }
   warmup.walkers.resize(count);
-  if (warmup.worst.x.size() > 0)
-    warmup.walkers[warmup.rounds % ((count + 1) / 2)].chain.first = warmup.worst;
+  send_to_frontier(adaptation, density);
   assign_surveys(warmup, atlas, adaptation.dimension());
 }
 
