@@ -157,6 +157,7 @@ path_display <- function(draw_target, start, add, dynty, pathcol) {
     for (second in c(FALSE, TRUE)) {
       whole <- kept_path(walk, start, second)$draws
       path <- whole[drawn:nrow(whole), , drop = FALSE]
+      if (nrow(path) == 1) next
       path <- path[c(TRUE, rowSums(diff(path) != 0) > 0), , drop = FALSE]
       if (identical(dynty, "p")) {
         graphics::points(path, pch = ".")

@@ -74,7 +74,8 @@ test_that("the trace, or the paths over the target, are drawn", {
   run <- function(...) Runtwalk(300, 2, normal_energy, everywhere, c(0, 0), c(1, 1), ...)
   expect_equal(drawn_points(info <- run())[[1]]$y, -info$Us)
 
-  withr::local_options(ptwalk.slice_seconds = 1e-4)
+  # With slices of one step, the last look at the walk finds nothing new.
+  withr::local_options(ptwalk.slice_seconds = 1e-9)
   added <- NULL
   backdrop <- function(add) {
     added <<- c(added, add)
