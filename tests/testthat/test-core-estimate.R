@@ -127,6 +127,23 @@ test_that("a lattice is cut in its deep valleys, and each cell is a mode", {
   expect_equal(keys, cells)
 })
 
+test_that("a shallow valley is cut where the target dips, as it does not across a ring", {
+  withr::local_seed(test_seed(6))
+  n <- 3000
+  cut <- function(x, log_density) {
+    cuts <- cpp("find_cuts", draws = as_weighted(x, log_density), skipped = c(FALSE, FALSE))
+    unlist(lapply(cuts, `[[`, "at"))
+  }
+  wells <- rbind(rnorm(n, c(-2, 2)), rnorm(n))
+  heights <- log(dnorm(wells[1, ], -2) + dnorm(wells[1, ], 2)) + dnorm(wells[2, ], log = TRUE)
+  expect_null(cut(wells, NULL))
+  expect_equal(cut(wells, heights), 0, tolerance = 0.3)
+
+  angle <- runif(n, 0, 2 * pi)
+  radius <- rnorm(n, 1, 0.02)
+  expect_null(cut(rbind(radius * cos(angle), radius * sin(angle)), dnorm(radius, 1, 0.02, TRUE)))
+})
+
 some_chains <- function(n, chains, correlation, shift = 0) {
   vapply(seq_len(chains), function(k) autoregression(n, correlation) + shift * k, numeric(n))
 }

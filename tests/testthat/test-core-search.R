@@ -105,9 +105,9 @@ test_that("a scout that runs out of calls ends the same way, however it was cut"
 
 test_that("a scout notes where its climb first came within 1 of the top", {
   withr::local_seed(test_seed(3))
-  problem <- exact_problem("normal", 4, mapped = TRUE)
+  problem <- exact_problem("skewed", 4, turned = TRUE, mapped = TRUE)
   drops <- replicate(20, {
-    scout <- scouting(problem)("wide", some_rng())$scout
+    scout <- scouting(problem)("start", some_rng())$scout
     scout$found$top$log_density - scout$shoulder$log_density
   })
   expect_lte(max(drops), 1)

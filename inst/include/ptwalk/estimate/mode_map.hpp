@@ -1,6 +1,6 @@
 // Which mode any point is in. The charts fall into groups, with deep valleys between them. One
 // curve may hold a whole lattice of modes, so a group is also cut wherever one coordinate by itself
-// has a deep valley. A mode is a group and a cell between its cuts, and no list of them is needed.
+// has a valley. A mode is a group and a cell between its cuts, and no list of them is needed.
 #pragma once
 
 #include <cstdint>
@@ -26,27 +26,57 @@ struct Cuts {
   }
 };
 
-// The bottoms of the deep valleys of a density on the line, which has `effective` draws behind it.
-inline std::vector<double> deep_valleys(const NormalMixture& density, double effective) {
-  constexpr double least_depth = 2.5;  // in logs: that between two normals five deviations apart
-  constexpr double fewest_draws = 8;   // on either side; fewer may be strays of a tail
+// Whether the target is surely lower at the draws near `bottom` in coordinate j than at those near
+// both `left` and `right`. It is not across a ring, whose marginals have valleys too.
+inline bool target_dips(const WeightedDraws& draws, int j, double left, double bottom,
+                        double right) {
+  constexpr double surely = 3;  // standard errors
+  if (draws.log_density.size() == 0) return false;
+  const double width = (right - left) / 8;
+  const Vector heights = draws.log_density.array() - draws.mean(draws.log_density);
+  const double variance = draws.mean(heights.cwiseAbs2());
+  WeightedDraws near{Matrix(), Vector(), draws.redundancy};
+  const auto level_at = [&](double value) {
+    const auto z = (draws.points.row(j).transpose().array() - value) / width;
+    near.weights = draws.weights.array() * (-z.square() / 2).exp();
+    return std::pair{near.mean(heights), variance / near.effective()};
+  };
+  const auto [low, low_variance] = level_at(bottom);
+  const auto [high, high_variance] = std::min(level_at(left), level_at(right));
+  return high - low > surely * std::sqrt(low_variance + high_variance);
+}
+
+// The bottoms of the valleys of coordinate j that part modes: the deep ones, and shallower ones in
+// which the target itself dips.
+inline std::vector<double> parting_valleys(const WeightedDraws& draws, int j) {
+  constexpr double deep = 2.5;        // in logs: that between two normals five deviations apart
+  constexpr double shallow = 0.5;     // and three and a third
+  constexpr double fewest_draws = 8;  // on either side; fewer may be strays of a tail
+  const double effective = draws.effective();
+  const NormalMixture density =
+      fit_normals(draws.points.row(j), draws.weights / draws.weights.sum(), effective);
+  struct Place {
+    double at;
+    double height;
+  };
   std::vector<double> valleys;
-  double top = -infinity;  // since the last valley
-  Point bottom{Vector::Zero(1), infinity};
+  Place top{0, -infinity};  // since the last valley
+  Place bottom{0, infinity};
   const std::vector<double> grid = density.grid();
   for (int i = 0; i < 2 * size_of(grid) - 1; ++i) {
     const double value = (grid[i / 2] + grid[(i + 1) / 2]) / 2;
-    const double height = density.log_density(value);
-    if (height < bottom.log_density) bottom = {Vector::Constant(1, value), height};
-    const double at = bottom.x[0];
-    const bool deep = std::min(top, height) - bottom.log_density > least_depth;
-    if (deep && effective * std::min(density.below(at), density.above(at)) > fewest_draws) {
-      valleys.push_back(at);
-      top = -infinity;
+    const Place here{value, density.log_density(value)};
+    if (here.height < bottom.height) bottom = here;
+    const double depth = std::min(top.height, here.height) - bottom.height;
+    if (depth > shallow &&
+        effective * std::min(density.below(bottom.at), density.above(bottom.at)) > fewest_draws &&
+        (depth > deep || target_dips(draws, j, top.at, bottom.at, here.at))) {
+      valleys.push_back(bottom.at);
+      top.height = -infinity;
     }
-    if (height > top) {
-      top = height;
-      bottom.log_density = infinity;
+    if (here.height > top.height) {
+      top = here;
+      bottom.height = infinity;
     }
   }
   return valleys;
@@ -55,11 +85,9 @@ inline std::vector<double> deep_valleys(const NormalMixture& density, double eff
 // `skipped` marks coordinates whose gaps part no modes.
 inline std::vector<Cuts> find_cuts(const WeightedDraws& draws, const std::vector<bool>& skipped) {
   std::vector<Cuts> all;
-  const Vector weights = draws.weights / draws.weights.sum();
   for (int j = 0; j < draws.points.rows(); ++j) {
     if (skipped[j]) continue;
-    const NormalMixture density = fit_normals(draws.points.row(j), weights, draws.effective());
-    Cuts cuts{j, deep_valleys(density, draws.effective())};
+    Cuts cuts{j, parting_valleys(draws, j)};
     if (!cuts.at.empty()) all.push_back(std::move(cuts));
   }
   return all;
