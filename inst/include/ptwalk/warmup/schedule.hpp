@@ -49,10 +49,10 @@ inline int scouts_lacking(const Adaptation& adaptation, bool several) {
 // sum of the two is then least when fitting has taken half of the waste.
 inline bool fitted_enough(const Adaptation& adaptation) {
   constexpr int least_rounds = 2;
-  constexpr double repaid_share = 1.1;  // twice that, as a better fit also has fewer long stays
-  constexpr double optimism = 1.3;      // of the expected rate, which sees few tails
+  // Well over half: the expected rate sees few tails, and a better fit has fewer long stays.
+  constexpr double repaid_share = 1.4;
   const Warmup& warmup = adaptation.warmup;
-  const double waste = adaptation.budget.ess * (optimism / warmup.rate - 1);
+  const double waste = adaptation.budget.ess * (1 / warmup.rate - 1);
   return warmup.rounds >= least_rounds &&
          static_cast<double>(warmup.walked) >= repaid_share * waste;
 }
