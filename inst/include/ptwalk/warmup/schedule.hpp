@@ -111,7 +111,7 @@ inline void send_to_frontier(Adaptation& adaptation, const AtlasDensity& density
   std::vector<Point>& shoulders = adaptation.search.shoulders;
   const double level = total_log_mass(warmup.regions) + short_by;
   drop_if(shoulders, [&](const Point& p) { return p.log_density - density(p.x) < level; });
-  for (int i = 1; i <= count / 4 && !shoulders.empty(); ++i) {
+  for (int i = 1; i <= count / 2 && !shoulders.empty(); ++i) {
     warmup.walkers[first + i].chain.first = shoulders.back();
     shoulders.pop_back();
   }
@@ -220,7 +220,7 @@ inline bool plan_search(Adaptation& adaptation) {
 
 // A round of walkers, and of scouts if any are wanted. False once warm-up is over.
 inline bool plan_refitting(Adaptation& adaptation) {
-  constexpr double growth = 0.3;
+  constexpr double growth = 0.2;
   constexpr double most_rounds = 100;  // the first round's part of a fixed budget
   Warmup& warmup = adaptation.warmup;
   Budget& budget = adaptation.budget;
