@@ -24,6 +24,17 @@ test_that("a curved mode is one mode", {
   expect_evidence(fit, log(2 * pi * 2 * sqrt(2 * pi) * 0.1))
 })
 
+test_that("two rings are two modes, though a curve may span both", {
+  skip_on_cran()
+  rings <- function(x) -50 * (sqrt((abs(x[1]) - 3.5)^2 + x[2]^2) - 2)^2
+  for (seed in 1:4) {
+    fit <- ptwalk(rings, function() runif(2, -6, 6), lower = -6, upper = 6, seed = seed,
+                  control = ptwalk_control(ess = 1200))
+    right <- mean(as.matrix(fit)[, 1] > 0)
+    expect_equal(sort(modes(fit)$weight), sort(c(right, 1 - right)), tolerance = 0.02)
+  }
+})
+
 test_that("it works with one parameter, from one start", {
   fit <- ptwalk(two_gaussians(), 0, warmup = 3000, iter = 3000, seed = test_seed())
   expect_weights(fit, c(0.7, 0.3), largest_se = 0.02)

@@ -144,6 +144,16 @@ test_that("a shallow valley is cut where the target dips, as it does not across 
   expect_null(cut(rbind(radius * cos(angle), radius * sin(angle)), dnorm(radius, 1, 0.02, TRUE)))
 })
 
+test_that("a narrow gap that is empty is cut, though few draws lie beside it", {
+  withr::local_seed(test_seed(7))
+  found <- replicate(20, {
+    x <- rbind(sample(c(-1, 1), 300, TRUE) * (0.3 + rexp(300)))
+    at <- unlist(lapply(cpp("find_cuts", draws = as_weighted(x), skipped = FALSE), `[[`, "at"))
+    any(abs(c(at, Inf)) < 0.3)
+  })
+  expect_gte(sum(found), 19)
+})
+
 some_chains <- function(n, chains, correlation, shift = 0) {
   vapply(seq_len(chains), function(k) autoregression(n, correlation) + shift * k, numeric(n))
 }

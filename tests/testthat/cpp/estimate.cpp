@@ -54,7 +54,8 @@ ROUTINE(group_charts) {
   const auto atlas = in.get<Atlas>("atlas");
   const auto draws = in.get<WeightedDraws>("draws");
   const std::vector<Summit> summits(atlas.size(), in.get<Summit>("summit"));
-  return glue::to_r(draws.size() > 0 ? group_charts(atlas, summits, draws) : group_charts(atlas));
+  return glue::to_r(draws.size() > 0 ? group_charts(Terrain(atlas, draws), summits)
+                                     : group_charts(atlas));
 }
 
 ROUTINE(find_cuts) {

@@ -30,6 +30,9 @@ struct Pass {
   double overlap = 0;         // the share of the lighter one's mass that could be the other's
 };
 
+// Charts that overlap by more than this hold parts of one mass.
+inline constexpr double shared_overlap = 0.02;
+
 // The passes between the charts that have draws in common, with each chart's highest draw.
 struct Terrain {
   std::vector<Pass> passes;
@@ -101,12 +104,11 @@ inline constexpr double surely_apart = 12;
 inline bool parts_modes(const Pass& pass, double lower_top, Summit less_sure) {
   constexpr double between_regular = 0.25;  // above what the sparseness of draws gives
   constexpr double between_rough = 3;       // a twentieth of the density, which no ripple reaches
-  constexpr double overlap_of_rough = 0.02;
   constexpr double overlap_of_unknown = 1e-3;
   const double depth = lower_top - pass.height;
   if (less_sure == Summit::certain) return depth > between_regular;
   return depth > between_rough &&
-         pass.overlap < (less_sure == Summit::likely ? overlap_of_rough : overlap_of_unknown);
+         pass.overlap < (less_sure == Summit::likely ? shared_overlap : overlap_of_unknown);
 }
 
 // Lowers a water level over hills with these `tops`: at each pass two islands meet, and join unless
@@ -177,9 +179,7 @@ inline std::vector<int> group_charts(Atlas atlas) {
 }
 
 // The mode of each chart, by the valleys of the target among its draws.
-inline std::vector<int> group_charts(const Atlas& atlas, const std::vector<Summit>& summits,
-                                     const WeightedDraws& draws) {
-  const Terrain terrain(atlas, draws);
+inline std::vector<int> group_charts(const Terrain& terrain, const std::vector<Summit>& summits) {
   return detail::flood(terrain.tops, summits, terrain.passes);
 }
 

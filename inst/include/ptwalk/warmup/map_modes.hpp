@@ -64,7 +64,8 @@ class ModeSurvey {
       position[k] = size_of(described) - 1;
     }
     const std::vector<Summit> summits = place_peaks(described);
-    const std::vector<int> group = group_by_summits(described, summits, draws);
+    const std::vector<int> group =
+        group_by_summits(described, summits, draws, kernel.model.layout.circling());
     map.groups.resize(1 + *std::max_element(group.begin(), group.end()));
     peaks_.resize(map.groups.size());
     std::vector<bool> curved(map.groups.size());
@@ -137,9 +138,11 @@ class ModeSurvey {
   // A gap in the draws is not enough to make a mode: the far end of a tail has gaps too. Charts in
   // which no climb has ended stay with their region.
   static std::vector<int> group_by_summits(const Atlas& atlas, const std::vector<Summit>& summits,
-                                           const WeightedDraws& draws) {
+                                           const WeightedDraws& draws,
+                                           const std::vector<bool>& circling) {
     if (atlas.size() == 1) return {0};
-    const std::vector<int> group = group_charts(atlas, summits, draws);
+    const Terrain terrain(atlas, draws);
+    const std::vector<int> group = group_charts(terrain, summits);
     std::vector<bool> topped(atlas.size());
     for (int k = 0; k < size_of(atlas); ++k)
       topped[group[k]] = topped[group[k]] || summits[k] != Summit::none;
@@ -149,8 +152,31 @@ class ModeSurvey {
           static_cast<int>(std::find(group.begin(), group.end(), group[k]) - group.begin());
       islands.join(k, first == k && !topped[group[k]] ? heaviest_beside(atlas, k) : first);
     }
+    join_across_spans(atlas, terrain, draws, circling, islands);
     adopt_strays(atlas, summits, islands);
     return islands.numbered();
+  }
+
+  // A curve that spans a deep valley is no single hill, so its heights say nothing of its passes.
+  // It joins all the charts that share its draws, and cuts then part the modes among them.
+  static void join_across_spans(const Atlas& atlas, const Terrain& terrain,
+                                const WeightedDraws& draws, const std::vector<bool>& circling,
+                                Islands& islands) {
+    Matrix shares;
+    for (int k = 0; k < size_of(atlas); ++k) {
+      std::vector<int> beyond;
+      for (const Pass& pass : terrain.passes) {
+        if ((pass.from == k || pass.to == k) && pass.overlap > shared_overlap &&
+            islands.of(pass.from) != islands.of(pass.to))
+          beyond.push_back(pass.from + pass.to - k);
+      }
+      if (beyond.empty() || !atlas[k].curved()) continue;
+      if (shares.size() == 0) shares = Membership(atlas, draws.points).responsibilities;
+      WeightedDraws own = draws.share(shares.col(k));
+      own.log_density.resize(0);  // so that only a deep valley counts
+      if (!(own.effective() > 1) || find_cuts(own, circling).empty()) continue;
+      for (const int other : beyond) islands.join(k, other);
+    }
   }
 
   // A whole region may have no summit and hardly any mass, as far down a funnel's neck. It joins
@@ -185,12 +211,20 @@ class ModeSurvey {
            (peak.summit != Summit::none && peak.log_mass > log_mass_ - light_log_mass);
   }
 
-  // Likewise, a cut stays only where climbs have ended on both sides of it.
-  void keep_proved_cuts(std::vector<Cuts>& all, const std::vector<int>& peaks) const {
+  // Likewise, a cut stays only where climbs have ended on both sides of it. A well with much of the
+  // mass is no tail, so there any climb will do.
+  void keep_proved_cuts(std::vector<Cuts>& all, const std::vector<int>& peaks,
+                        const WeightedDraws& draws) const {
+    constexpr double much = 0.2;
     for (Cuts& cuts : all) {
-      std::vector<bool> topped(cuts.at.size() + 1);
+      std::vector<double> masses(cuts.at.size() + 1);
+      for (Index i = 0; i < draws.size(); ++i)
+        masses[cuts.well_of(draws.points.col(i))] += draws.weights[i];
+      std::vector<bool> topped(masses.size());
       for (const int p : peaks) {
-        if (is_top(search_.peaks[p])) topped[cuts.well_of(search_.peaks[p].top.x)] = true;
+        const int well = cuts.well_of(search_.peaks[p].top.x);
+        if (is_top(search_.peaks[p]) || masses[well] > much * draws.weights.sum())
+          topped[well] = true;
       }
       std::vector<double> kept;
       bool before = topped[0];
@@ -239,7 +273,7 @@ class ModeSurvey {
       map.groups[g].weight = own.weights.sum() / draws.weights.sum();
       if (!curved[g] || peaks_[g].size() < 2 || !(own.effective() > 1)) continue;
       map.groups[g].cuts = find_cuts(own, kernel.model.layout.circling());
-      keep_proved_cuts(map.groups[g].cuts, peaks_[g]);
+      keep_proved_cuts(map.groups[g].cuts, peaks_[g], own);
     }
   }
 
