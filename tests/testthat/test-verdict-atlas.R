@@ -29,7 +29,9 @@ test_that("too few crossings are named", {
 
 test_that("modes that max_modes left out are named", {
   skip_on_cran()
-  run <- verdict_of(scattered_modes(9), function() runif(2, 0, 12), warmup = 1e4, iter = 1000,
+  # They are too far apart for one region to grow over them all.
+  apart <- function(x) -min(colSums((diag(6) - x)^2)) / (2 * 0.001^2)
+  run <- verdict_of(apart, function() runif(6), warmup = 1e4, iter = 1000,
                     control = ptwalk_control(max_modes = 2))
   expect_match(vapply(run$warnings, conditionMessage, ""), "max_modes", all = FALSE)
 })
@@ -125,10 +127,12 @@ test_that("a peak of rounding error is left out, and named", {
     value <- sum(lgamma(y + size) - lgamma(size) + size * log(chance) + y * log1p(-chance))
     if (is.na(value)) -Inf else value - sum(x^2) / 50
   }
-  run <- verdict_of(cancels, c(0, 0))
-  expect_true("ptwalk_flaw_warning" %in% run$classes)
-  expect_output(print(run$value), "erratic")
-  expect_lt(abs(median(as.matrix(run$value)[, 2])), 1)
+  for (seed in 1:3) {
+    run <- verdict_of(cancels, c(0, 0), seed = test_seed(seed - 1))
+    expect_true("ptwalk_flaw_warning" %in% run$classes)
+    expect_output(print(run$value), "erratic")
+    expect_lt(abs(median(as.matrix(run$value)[, 2])), 1)
+  }
 })
 
 test_that("a component that can shrink onto tied data is left out, and named", {

@@ -274,6 +274,9 @@ inline void judge_flaw(const Run& run, ModeSummary& summary) {
   if (flawed.flaw == Flaw::none || peaks.empty()) return;
   double regular = -infinity;
   for (const Peak& peak : peaks) {
+    // A mode so narrow that it has few digits to spare can look erratic to one scout in many.
+    if (flawed.flaw == Flaw::erratic && peak.scouts >= enough_scouts && peak.explains(flawed.top))
+      return;
     if (peak.smooth()) regular = std::max(regular, peak.level);
   }
   const double standard =

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "../estimate/coverage.hpp"
 #include "../estimate/modes.hpp"
 
 namespace ptwalk {
@@ -29,6 +30,13 @@ struct Peak {
 
   // Whether `top` is a regular maximum, and `outline` its Laplace approximation.
   bool smooth() const { return summit == Summit::certain; }
+
+  // Whether it is a regular maximum that has the point within its outline, and not far above it.
+  bool explains(const Point& point) const {
+    constexpr double far_above = 10;
+    return smooth() && point.log_density < top.log_density + far_above &&
+           outline.distance2(point.x) < covered_distance2(outline.df, outline.dimension());
+  }
 
   template <class Visit>
   void fields(Visit&& visit) {

@@ -140,25 +140,32 @@ inline void chart_peaks(Adaptation& adaptation) {
   }
 }
 
-// Gives up the regions that lead into a flaw, and the walkers that have fallen into it.
+// Gives up the regions that lead into a flaw, and the walkers that have fallen into it. A regular
+// peak whose region has slid into it starts afresh.
 inline void abandon_flaw(Adaptation& adaptation) {
   const Search& search = adaptation.search;
-  Regions& regions = adaptation.warmup.regions;
+  Warmup& warmup = adaptation.warmup;
+  Regions& regions = warmup.regions;
+  const auto beside = [&](const Point& point) { return search.flawed.is_beside(point.x); };
+  const auto sound = [&](const Peak& peak) { return peak.smooth() && !beside(peak.top); };
   const auto flawed = [&](const Region& region) {
-    constexpr double far_above = 10;
-    const auto holds_it = [&](const Peak& peak) {
-      return peak.smooth() && region.resident.log_density < peak.top.log_density + far_above &&
-             peak.outline.distance2(region.resident.x) <
-                 covered_distance2(peak.outline.df, search.dimension());
-    };
-    return search.flawed.is_beside(region.resident.x) &&
-           std::none_of(search.peaks.begin(), search.peaks.end(), holds_it);
+    return beside(region.resident) &&
+           std::none_of(search.peaks.begin(), search.peaks.end(),
+                        [&](const Peak& peak) { return peak.explains(region.resident); });
   };
-  if (std::all_of(regions.begin(), regions.end(), flawed)) return;
+  const auto lost = std::count_if(regions.begin(), regions.end(), flawed);
+  if (lost == size_of(regions) && std::none_of(search.peaks.begin(), search.peaks.end(), sound))
+    return;
   drop_if(regions, flawed);
-  if (search.flawed.is_beside(heaviest(regions).resident.x)) return;
-  drop_if(adaptation.warmup.walkers,
-          [&](const Walker& walker) { return search.flawed.is_beside(walker.chain.first.x); });
+  for (const Peak& peak : search.peaks) {
+    const auto is_its = [&](const Region& region) { return peak.explains(region.resident); };
+    if (lost > 0 && sound(peak) && std::none_of(regions.begin(), regions.end(), is_its))
+      regions.emplace_back(peak);
+  }
+  if (beside(heaviest(regions).resident)) return;
+  drop_if(warmup.walkers, [&](const Walker& walker) { return beside(walker.chain.first); });
+  drop_if(adaptation.search.shoulders, beside);
+  if (warmup.worst.x.size() > 0 && beside(warmup.worst)) warmup.worst = {};
 }
 
 }  // namespace detail
