@@ -73,12 +73,14 @@ revise_goal <- function(goal, fit, status, limits) {
   choose_course(goal, fit, lacks, reopening, stalled)
 }
 
+# With no room to mend the atlas, a longer run may still outlast its faults, such as one long stay.
 choose_course <- function(goal, fit, lacks, reopening, stalled) {
-  lengthening <- lacks[["draws"]] > 0 && "iter" %in% goal$free
+  excess <- max(lacks[c("draws", if (isTRUE(reopening == 0)) "refit")])
+  lengthening <- excess > 0 && "iter" %in% goal$free
   if (isTRUE(reopening > 0) && !stalled) {
     goal[c("iter", "thin", "reopen")] <- as.list(c(goal$first, reopening))
   } else if (lengthening && !stalled) {
-    goal <- lengthen(goal, lacks[["draws"]], fit)
+    goal <- lengthen(goal, excess, fit)
   } else {
     wanting <- lengthening || !is.null(reopening)
     goal$ended <- if (!wanting) "plan" else if (stalled) "stalled" else "calls"

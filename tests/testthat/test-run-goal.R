@@ -97,6 +97,18 @@ test_that("a default run prolongs a search that is still finding modes, and drop
   expect_lt(run$value$evaluations - run$value$warmup - run$value$iter, default_length(2) / 2)
 })
 
+test_that("a poor atlas gets more warm-up, or more draws if there is no room for that", {
+  fit <- goal_run(ess = 400)$value
+  goal <- new_goal(1000, 1, free = c("warmup", "iter"))
+  course <- function(reopening, refit = 1.5) {
+    lacks <- c(draws = 0, refit = refit, search = 1)
+    choose_course(goal, fit, lacks, reopening, stalled = FALSE)
+  }
+  expect_equal(course(5000)[c("iter", "reopen")], list(iter = 1000, reopen = 5000))
+  expect_equal(course(0)$iter, 2000)
+  expect_equal(course(0, refit = 0)[c("iter", "ended")], list(iter = 1000, ended = "calls"))
+})
+
 test_that("a default run stops when more work does not help, and says so", {
   skip_on_cran()
   hopeless <- function(x) standard_normal(x) + stats::rnorm(1, 0, 20)
