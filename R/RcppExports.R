@@ -133,8 +133,8 @@ core_open <- function(fields, notes, scratch, draws, log_density) {
     .Call(`_ptwalk_core_open`, fields, notes, scratch, draws, log_density)
 }
 
-core_kept <- function(pointer, chain, names, second = FALSE) {
-    .Call(`_ptwalk_core_kept`, pointer, chain, names, second)
+core_kept <- function(pointer, chain, names, second = FALSE, start = NULL) {
+    .Call(`_ptwalk_core_kept`, pointer, chain, names, second, start)
 }
 
 core_status <- function(run) {

@@ -112,9 +112,8 @@ check_apart <- function(x0, xp0) {
 
 # What the core has kept of one point, after its start.
 kept_path <- function(walk, start, second = FALSE) {
-  path <- core_kept(walk$run, 1, NULL, second)
   start <- start[[1 + second]]
-  path$draws <- rbind(start$x, path$draws)
+  path <- core_kept(walk$run, 1, NULL, second, start$x)
   path$log_density <- c(start$log_density, path$log_density)
   path
 }

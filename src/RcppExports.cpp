@@ -401,15 +401,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_kept
-SEXP core_kept(SEXP pointer, int chain, SEXP names, bool second);
-RcppExport SEXP _ptwalk_core_kept(SEXP pointerSEXP, SEXP chainSEXP, SEXP namesSEXP, SEXP secondSEXP) {
+SEXP core_kept(SEXP pointer, int chain, SEXP names, bool second, SEXP start);
+RcppExport SEXP _ptwalk_core_kept(SEXP pointerSEXP, SEXP chainSEXP, SEXP namesSEXP, SEXP secondSEXP, SEXP startSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
     Rcpp::traits::input_parameter< int >::type chain(chainSEXP);
     Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
     Rcpp::traits::input_parameter< bool >::type second(secondSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_kept(pointer, chain, names, second));
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_kept(pointer, chain, names, second, start));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -555,7 +556,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_engine", (DL_FUNC) &_ptwalk_core_engine, 0},
     {"_ptwalk_core_save", (DL_FUNC) &_ptwalk_core_save, 1},
     {"_ptwalk_core_open", (DL_FUNC) &_ptwalk_core_open, 5},
-    {"_ptwalk_core_kept", (DL_FUNC) &_ptwalk_core_kept, 4},
+    {"_ptwalk_core_kept", (DL_FUNC) &_ptwalk_core_kept, 5},
     {"_ptwalk_core_status", (DL_FUNC) &_ptwalk_core_status, 1},
     {"_ptwalk_core_report", (DL_FUNC) &_ptwalk_core_report, 1},
     {"_ptwalk_core_mode_summary", (DL_FUNC) &_ptwalk_core_mode_summary, 1},

@@ -23,11 +23,14 @@ struct Scratch {
   }
 };
 
-// One row a draw. R allocates nothing else that is large, since each such costs a collection.
-SEXP draws_to_r(const ptwalk::Draws& draws, int columns, SEXP names) {
-  Rcpp::NumericMatrix out(Rcpp::no_init(static_cast<int>(draws.size()), columns));
+// One row a draw, after the row `start` unless that is NULL. R allocates nothing else that is
+// large, since each such costs a collection.
+SEXP draws_to_r(const ptwalk::Draws& draws, int columns, SEXP names, SEXP start) {
+  const int rows = static_cast<int>(draws.size()) + (start == R_NilValue ? 0 : 1);
+  Rcpp::NumericMatrix out(Rcpp::no_init(rows, columns));
+  if (start != R_NilValue) out.row(0) = Rcpp::NumericVector(start);
   if (draws.size() > 0)
-    Matrix::Map(out.begin(), draws.size(), columns) = draws.matrix().transpose();
+    Matrix::Map(out.begin(), rows, columns).bottomRows(draws.size()) = draws.matrix().transpose();
   if (names != R_NilValue) out.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
   return out;
 }
@@ -121,9 +124,10 @@ SEXP core_open(SEXP fields, SEXP notes, SEXP scratch, SEXP draws, SEXP log_densi
 }
 
 // list(draws, log_density) of a chain's first point or its `second`, and the `arms` and `moved` of
-// its steps if those are kept. Chains are counted from 1, and arms too.
+// its steps if those are kept. Chains are counted from 1, and arms too. A `start` goes
+// above the draws.
 // [[Rcpp::export(rng = false)]]
-SEXP core_kept(SEXP pointer, int chain, SEXP names, bool second = false) {
+SEXP core_kept(SEXP pointer, int chain, SEXP names, bool second = false, SEXP start = R_NilValue) {
   const Run& run = live(pointer);
   const Kept& kept = run.kept.at(chain - 1);
   const ptwalk::Draws& draws = second ? kept.second : kept.draws;
@@ -131,7 +135,7 @@ SEXP core_kept(SEXP pointer, int chain, SEXP names, bool second = false) {
   for (int& arm : arms) ++arm;
   return glue::Record()
       .add("draws",
-           draws_to_r(draws, static_cast<int>(run.kernel.model.layout.parameters()), names))
+           draws_to_r(draws, static_cast<int>(run.kernel.model.layout.parameters()), names, start))
       .add("log_density", draws.log_density)
       .add("arms", arms)
       .add("moved", second ? std::vector<int>() : kept.moved);
