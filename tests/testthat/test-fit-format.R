@@ -1,6 +1,12 @@
 # The files come from tools/fixture.R.
-saved_fits <- function(version) readRDS(test_path("fixtures", sprintf("format-%d.rds", version)))
-every_saved_fit <- function() concatenate(concatenate(lapply(seq_len(format_version), saved_fits)))
+saved_fits <- function(version) readRDS(test_path("fixtures", sprintf("format-%s.rds", version)))
+
+# What release 0.2.0 saved. It also has a model with a gradient, and a run with `ess = 400`.
+released_fits <- function() saved_fits("2-0.2.0")
+
+every_saved_fit <- function() {
+  concatenate(c(saved_fits(1), saved_fits(2), released_fits()[c("adaptive", "gradient")]))
+}
 
 test_that("each format has a fit of every method, cut in every stage", {
   stages <- function(version) {
@@ -45,6 +51,39 @@ test_that("a fit of format 1 that was cut in warm-up keeps the modes that it had
     peaks <- read_fit(old)$kernel$run$search$peaks
     expect_identical(lapply(peaks, function(peak) peak$top$x), tops)
     expect_moments(fit, mean = c(2, 1), sd = c(sqrt(5), 1))
+  }
+})
+
+test_that("release 0.2.0 has each kind of run, cut in every stage", {
+  stages <- lapply(released_fits(), function(fits) {
+    unname(vapply(fits, function(fit) read_fit(fit)$stage, character(1)))
+  })
+  plain <- c("starts", "burn_in", "sampling", "sampling")
+  adaptive <- c("starts", "search", "refitting", "sampling", "sampling")
+  expect_identical(stages, list(
+    twalk = plain, penalised = plain, adaptive = adaptive, gradient = adaptive, ess = adaptive
+  ))
+})
+
+test_that("the papers' samplers go on from release 0.2.0 to the draws that it gave", {
+  # A chain magnifies any difference in rounding, so this takes a machine like the one that ran it.
+  skip_on_cran()
+  skip_if_not(grepl("^x86_64.*linux", R.version$platform))
+  for (fits in released_fits()[c("twalk", "penalised")]) {
+    for (fit in fits) expect_equal(quietly(resume(fit))$draws, fits$finished$draws)
+  }
+})
+
+test_that("a run of release 0.2.0 with `ess` reaches it, and keeps the draws that it had", {
+  skip_on_cran()
+  for (fit in released_fits()$ess) {
+    expect_output(print(fit), "adaptive")
+    finished <- expect_silent(resume(fit))
+    expect_gte(summary_ess(finished), 400)
+    expect_moments(finished, mean = c(2, 1), sd = c(sqrt(5), 1))
+    expect_evidence(finished, log(2 * sqrt(2 * pi)))
+    kept <- seq_len(nrow(fit$draws[[2]]))
+    expect_identical(finished$draws[[2]][kept, , drop = FALSE], fit$draws[[2]])
   }
 })
 
