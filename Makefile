@@ -53,12 +53,14 @@ NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
 bench: install
 	@for name in $(NAME); do echo "== bench/$$name.R"; Rscript bench/$$name.R $(ARGS) || exit 1; done
 
-# R rebuilds an object when its .cpp file changes, but not when a header does.
+# R rebuilds an object when its .cpp file changes, but not when a header does. Only the age-depth
+# objects read src/age/.
 install:
 	@mkdir -p $(BUILD)/library
 	@Rscript tools/dependencies.R Imports LinkingTo
 	@for object in src/*.o; do \
-	  [ ! -f $$object ] || [ -z "$$(find inst/include src/*.h -newer $$object)" ] || rm $$object; \
+	  case $$object in src/age_*) own=src/age;; *) own=;; esac; \
+	  [ ! -f $$object ] || [ -z "$$(find inst/include src/*.h $$own -newer $$object)" ] || rm $$object; \
 	done
 	@echo "Building ptwalk"
 	@MAKEFLAGS=-j2 R CMD INSTALL --library=$(BUILD)/library . > $(BUILD)/install.log 2>&1 || \

@@ -87,7 +87,7 @@ check_on_curve <- function(dates, curve, cc, postbomb) {
 date_variance <- function(dates) dates$error^2 + dates$delta_sd^2
 
 # How many standard deviations older each date is than its age in each history, which is a row of
-# `ages`. The curve goes on as in src/age_curve.h.
+# `ages`. The curve goes on as in src/age/curve.h.
 date_misfits <- function(dates, curves, ages) {
   measured <- (dates$age - dates$delta_r)[col(ages)]
   gaps <- measured - ages

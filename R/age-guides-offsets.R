@@ -1,4 +1,4 @@
-# With both lead and dates, the offset between an age and its v (see src/age_lead.h) is a parameter,
+# With both lead and dates, the offset between an age and its v (see src/age/lead.h) is a parameter,
 # and there is a guide for each of a few values of it.
 
 # Calls `visit(offset, near)` at the `first` offsets, and at more until they show the whole peak of

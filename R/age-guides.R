@@ -1,4 +1,4 @@
-# Makes the guides that define an age-depth target's coordinates (see src/age_guide.h).
+# Makes the guides that define an age-depth target's coordinates (see src/age/guide.h).
 #
 # The filter of src/age_filter.cpp needs nodes where the posterior is. So it is run in passes: each
 # traces paths through its own guide, and the next has its nodes where those went. Rough passes know
@@ -11,7 +11,7 @@ most_rough_passes <- 10
 # How many values of w each fine pass tables.
 pass_memories <- c(5, 6, 8, 8, 8)
 
-# The scores at which a parameter's quantiles are tabled, as in src/age_guide.h.
+# The scores at which a parameter's quantiles are tabled, as in src/age/guide.h.
 tabled_scores <- seq(-4.5, 4.5, by = 0.25)
 
 # Adds `guides`, `supported_starts` and `init` to a target. `rough` is from rough_ages().

@@ -1,4 +1,4 @@
-# The Lead of src/age_lead.h, from the slices that read_lead() gives.
+# The Lead of src/age/lead.h, from the slices that read_lead() gives.
 
 lead_decay <- 0.03114 # a year
 

@@ -1,4 +1,4 @@
-# What src/age_model.h is told of a target, and the names of its parameters.
+# What src/age/model.h is told of a target, and the names of its parameters.
 
 core_model <- function(target) {
   priors <- target$priors

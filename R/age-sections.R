@@ -101,7 +101,7 @@ with_slumps <- function(depths, grid, side = "top") {
 
 section_tops <- function(grid) grid$top + grid$thick * (seq_len(grid$sections) - 1)
 
-# Adds the `breaks`, from the top down, and the `pieces` of src/age_model.h. A piece's `top` is a
+# Adds the `breaks`, from the top down, and the `pieces` of src/age/model.h. A piece's `top` is a
 # depth without the slumps, and its `segment` counts the breaks above it, from 1.
 add_breaks <- function(grid, hiatus = NULL, boundary = NULL) {
   hiatus <- check_break_depths(hiatus, "hiatus")
@@ -142,7 +142,7 @@ check_breaks <- function(breaks, grid) {
                "Lower {.arg thick}, or leave one of them out.")
 }
 
-# The Places of src/age_history.h: each depth's `piece`, from 0, and its height `above` that piece's
+# The Places of src/age/history.h: each depth's `piece`, from 0, and its height `above` that piece's
 # bottom. The depth of a break belongs to the sediment above it.
 locate_depths <- function(depths, grid) {
   depths <- without_slumps(depths, grid)

@@ -4,8 +4,8 @@
 #include <variant>
 #include <vector>
 
-#include "age_glue.h"
-#include "age_guide_1.h"
+#include "age/glue.h"
+#include "age/guide_1.h"
 #include "target.h"
 
 namespace age {

@@ -4,11 +4,11 @@
 #include <limits>
 #include <vector>
 
-#include "age_axis.h"
-#include "age_glue.h"
-#include "age_measurements.h"
-#include "age_message.h"
-#include "age_quadrature.h"
+#include "age/axis.h"
+#include "age/glue.h"
+#include "age/measurements.h"
+#include "age/message.h"
+#include "age/quadrature.h"
 
 namespace age {
 namespace {

@@ -1,4 +1,4 @@
-// The first version of the coordinates of age_guide.h, in which fits of format 1 were saved. No new
+// The first version of the coordinates of guide.h, in which fits of format 1 were saved. No new
 // target has them. They must never change, or the ages of those fits would.
 //
 // All pieces are sections with one prior. There is a guide for each of a few memories, which tables
@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "age_guide.h"
+#include "guide.h"
 
 namespace age::version_1 {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "age_guide.h"
+#include "guide.h"
 
 namespace age {
 

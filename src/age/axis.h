@@ -6,7 +6,7 @@
 #include <queue>
 #include <vector>
 
-#include "age_guide.h"
+#include "guide.h"
 
 namespace age {
 

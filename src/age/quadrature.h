@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "age_guide.h"
+#include "guide.h"
 
 namespace age {
 

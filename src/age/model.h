@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "age_curve.h"
-#include "age_lead.h"
+#include "curve.h"
+#include "lead.h"
 
 namespace age {
 

@@ -12,7 +12,7 @@
 #include <array>
 #include <vector>
 
-#include "age_model.h"
+#include "model.h"
 
 namespace age {
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "age_guide.h"
+#include "guide.h"
 
 namespace age {
 

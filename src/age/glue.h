@@ -6,8 +6,8 @@
 #include <stdexcept>
 #include <vector>
 
-#include "age_guide.h"
-#include "plain_data.h"
+#include "../plain_data.h"
+#include "guide.h"
 
 namespace age {
 

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "age_history.h"
+#include "history.h"
 
 namespace age {
 
