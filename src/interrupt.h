@@ -52,8 +52,10 @@ SEXP interruptibly(int threads, Work&& work) {
 template <class Work>
 auto watched(const ptwalk::Poll& poll, Work&& work) {
   constexpr std::chrono::milliseconds patience(50);
-  auto result = std::async(std::launch::async, work);
-  // If that throws, the destructor of `result` waits for the work, whose own polls throw too.
+  std::packaged_task<decltype(work())()> task(work);
+  auto result = task.get_future();
+  const ptwalk::Thread thread([&] { task(); });
+  // If that throws, the destructor of `thread` waits for the work, whose own polls throw too.
   while (result.wait_for(patience) != std::future_status::ready) poll();
   return result.get();
 }

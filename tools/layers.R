@@ -1,8 +1,11 @@
 # Checks that each part of the core includes only those before it, and nothing of R's.
 layers <- c(
   "density.hpp", "base", "model", "atlas", "estimate", "kernel", "search", "warmup", "run",
-  "compiled.hpp", "sample.hpp"
+  "foreign.hpp", "compiled.hpp", "sample.hpp"
 )
+
+# Standard C++ cannot choose the size of a thread's stack.
+posix_headers <- c("pthread.h", "sys/resource.h")
 
 core <- normalizePath("inst/include/ptwalk", "/")
 
@@ -15,7 +18,7 @@ layer_of <- function(path) {
 may_include <- function(file, included) {
   name <- gsub('[<>"]', "", included)
   if (startsWith(included, "<") && !startsWith(name, "ptwalk/")) {
-    return(grepl("^([a-z_]+$|(unsupported/)?Eigen/)", name))
+    return(grepl("^([a-z_]+$|(unsupported/)?Eigen/)", name) || name %in% posix_headers)
   }
   folder <- if (startsWith(included, "<")) dirname(core) else dirname(file)
   isTRUE(layer_of(file.path(folder, name)) <= layer_of(file))

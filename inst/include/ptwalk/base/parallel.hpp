@@ -5,12 +5,13 @@
 #include <atomic>
 #include <cstddef>
 #include <exception>
+#include <list>
 #include <system_error>
-#include <thread>
 #include <type_traits>
 #include <vector>
 
 #include "deadline.hpp"
+#include "thread.hpp"
 
 namespace ptwalk {
 
@@ -43,17 +44,16 @@ void parallel_for(int count, int threads, Work&& work) {
     }
   };
 
-  std::vector<std::thread> helpers;
-  helpers.reserve(failures.size());
+  std::list<Thread> helpers;
   for (int thread = 1; thread < std::min(threads, count); ++thread) {
     try {
-      helpers.emplace_back(take_items, thread);
+      helpers.emplace_back([&take_items, thread] { take_items(thread); });
     } catch (const std::system_error&) {
       break;  // The system has no more threads to give, and those at hand can do all the work.
     }
   }
   take_items(0);
-  for (std::thread& helper : helpers) helper.join();
+  helpers.clear();
   for (const std::exception_ptr& failure : failures) {
     if (failure) std::rethrow_exception(failure);
   }
