@@ -49,6 +49,10 @@ carry_doubts <- function(value, doubts, spared = NULL) {
     one$message[1] <- paste("This comes from a result that warned.", one$message[1])
     warn(as_template(one$message), class = c(one$class, "ptwalk_repeated_warning"))
   }
+  keep_doubts(value, doubts)
+}
+
+keep_doubts <- function(value, doubts) {
   if (length(doubts) == 0 || !is.object(value)) {
     return(value)
   }

@@ -34,8 +34,12 @@
 #'   For a fit it comes from bridge sampling between the draws and the atlas, at no further call.
 #'   Its standard error allows for a tail that no chain entered, and so is about 0.02 or more at an
 #'   ESS of 400.
-#'   It prints with a note of what its error covers, and is otherwise a numeric vector: `c()` or any
-#'   arithmetic gives a plain one.
+#'   It prints with a note of what its error covers, and `c()` makes it a plain vector.
+#'
+#'   Arithmetic, `exp()`, `log()` and the like act on the estimate, and carry its error along by the
+#'   delta method, with different runs taken as independent. So a Bayes factor with its standard
+#'   error is `exp(log_evidence(a) - log_evidence(b))`. Comparisons and `round()` act on each of the
+#'   two numbers.
 #' @examples
 #' fit <- ptwalk(example_target("two_modes_uneven"), seed = 1)
 #' modes(fit)

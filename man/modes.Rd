@@ -38,8 +38,12 @@ log marginal likelihood only if the target keeps every constant of its prior and
 For a fit it comes from bridge sampling between the draws and the atlas, at no further call.
 Its standard error allows for a tail that no chain entered, and so is about 0.02 or more at an
 ESS of 400.
-It prints with a note of what its error covers, and is otherwise a numeric vector: \code{c()} or any
-arithmetic gives a plain one.
+It prints with a note of what its error covers, and \code{c()} makes it a plain vector.
+
+Arithmetic, \code{exp()}, \code{log()} and the like act on the estimate, and carry its error along by the
+delta method, with different runs taken as independent. So a Bayes factor with its standard
+error is \code{exp(log_evidence(a) - log_evidence(b))}. Comparisons and \code{round()} act on each of the
+two numbers.
 }
 \description{
 A mode is a part of the distribution with a deep valley of the density between it and the rest.

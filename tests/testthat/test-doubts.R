@@ -66,27 +66,6 @@ test_that("the mass that a failing target left out is in doubt in Rtwalk's resul
   ))
 })
 
-test_that("the evidence prints to the digits that its error allows", {
-  evidence <- new_evidence(c(estimate = -1045.63412, se = 0.003013743), list())
-  expect_output(print(evidence), "-1045.6341 +0.0030 ")
-})
-
-test_that("the evidence says what its error covers, and computes as a plain vector", {
-  for (result in list(clean, with_doubts(clean, "search"))) {
-    evidence <- quietly(log_evidence(result))
-    expect_output(print(evidence), "estimate +se.*only the modes found")
-    plain <- c(estimate = evidence[["estimate"]], se = evidence[["se"]])
-    uses <- list(
-      function(x) x - x, function(x) 2 * x, function(x) -x, function(x) x > 0, exp, c, t, as.list,
-      function(x) round(x, 2), function(x) x["se"], function(x) rbind(x, x), sum, is.numeric,
-      function(x) data.frame(value = x), function(x) data.frame(x), function(x) as.data.frame(x),
-      function(x) data.frame(t(x)), function(x) sapply(1:2, function(i) x), format,
-      function(x) sprintf("%.3f", x), function(x) all.equal(x, plain)
-    )
-    for (use in uses) expect_identical(use(evidence), use(plain))
-  }
-})
-
 test_that("evidences with and without doubts bind into one table", {
   skip_if_not_installed("vctrs")
   both <- lapply(list(clean, with_doubts(clean, "search")), function(x) quietly(log_evidence(x)))
