@@ -1,5 +1,5 @@
-# Whether a run that gives no warning is right, on problems that had no part in how a run searches,
-# fits or stops. `ARGS=goal` runs only those with ess = 400, and `ARGS=default` the others.
+# Whether a run that gives no warning is right, on the problems of fresh.R. `ARGS=goal` runs only
+# those with ess = 400, and `ARGS=default` the others.
 source("bench/common.R")
 source("bench/problems/fresh.R")
 source("bench/problems/score.R")

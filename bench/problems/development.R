@@ -104,6 +104,52 @@ autoregression <- function() {
   )
 }
 
+# A regression with Student errors, in which 7 of 40 points are a cluster of bad leverage. One mode
+# passes through them, and a narrow one with a small basin rejects them. The truth is from
+# importance sampling with an effective size of 380,000.
+t_leverage <- function() {
+  set.seed(11, "Mersenne-Twister", "Inversion")
+  design <- normal_draws(40, 4)
+  y <- drop(2 + design %*% c(1, -0.5, 0.8, 0.3)) + rnorm(40, 0, 0.15)
+  design[1:7, ] <- 0.4 * design[1:7, ] + rep(c(4, 3, -1, 2), each = 7)
+  y[1:7] <- rnorm(7, -3, 0.3)
+  new_problem("
+    const double sd = x[5], nu = x[6];
+    const Array z = (b.col(0) - a * x.head(5)) / sd;
+    const double width = std::sqrt(M_PI * nu) * sd;
+    double total = a.rows() * (std::lgamma((nu + 1) / 2) - std::lgamma(nu / 2) - std::log(width)) -
+                   (nu + 1) / 2 * (z.square() / nu).log1p().sum();
+    for (int j = 0; j < 5; ++j) total += log_normal(x[j], 10);
+    return total + log_normal(std::log(sd), 1.5) - std::log(sd) + std::log((nu - 1) / 100) -
+           (nu - 1) / 10;",
+    function() c(rnorm(5, 0, 10), rlnorm(1, 0, 1.5), 1 + rgamma(1, 2, 0.1)), list(
+      log_evidence = -77.061, region = function(x) 1 + (x[, 2] < 0.6), weights = c(0.4257, 0.5743),
+      means = c(1.74224, 0.324529, -0.710844, 0.826085, 0.153978, 0.604808, 13.4445),
+      sds = c(0.2741, 0.5742, 0.243, 0.1456, 0.1755, 0.4221, 15.07)
+    ),
+    lower = c(rep(-Inf, 5), 0, 1), a = cbind(1, design), b = y
+  )
+}
+
+# The eight schools of Rubin (1981), with their estimates scaled up and their effects integrated
+# out. A vague prior on the log of the effects' sd leaves a long, low shelf beside the peak.
+schools_shelf <- function() {
+  y <- 2.35 * c(28, 8, -3, 7, -1, 1, 18, 12)
+  errors <- c(15, 10, 16, 11, 9, 11, 10, 18)
+  log_density <- function(x) {
+    school <- function(y, error) dnorm(y, x[, 1], sqrt(error^2 + exp(2 * x[, 2])), log = TRUE)
+    prior <- dnorm(x[, 1], 0, 50, log = TRUE) + dnorm(x[, 2], 0, 30, log = TRUE)
+    Reduce(`+`, Map(school, y, errors), prior)
+  }
+  new_problem("
+    double total = log_normal(x[0], 50) + log_normal(x[1], 30);
+    for (int j = 0; j < 8; ++j) total += log_normal(a(j) - x[0], std::hypot(b(j), std::exp(x[1])));
+    return total;",
+    function() rnorm(2, c(0, 3), c(50, 1)),
+    truth_on_grid(log_density, c(-80, -180), c(120, 8), c(200, 1880), by_sign(2)), a = y, b = errors
+  )
+}
+
 development_problems <- list(
   two_modes = two_modes(c(0.5, 0.5)),
   two_modes_uneven = two_modes(c(0.1, 0.9)),
@@ -268,5 +314,10 @@ development_problems <- list(
     )
   ),
   spike_centred_20 = spike(20, 0.99, 0),
-  spike_inside_10 = spike(10, 0.9, 0.05)
+  spike_inside_10 = spike(10, 0.9, 0.05),
+  t_leverage = t_leverage(),
+  # Nine tenths of the mass is in a wide part with no maximum: every climb ends in the narrow one.
+  wide_8 = mixture_problem(c(0.1, 0.9), matrix(20, 8, 2), round_factors(c(1, 100), 8),
+                           around(8, 100)),
+  schools_shelf = schools_shelf()
 )

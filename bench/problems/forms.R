@@ -32,16 +32,24 @@ cpp_helpers <- "
     return total > -1e300 ? total : -INFINITY;
   }"
 
-# Gives each of `problems` its `target`. One compilation serves them all.
+# Gives each of `problems` its `target(mask)`, for a mask from new_disguise(). One compilation
+# serves them all.
 compile_problems <- function(problems) {
   bodies <- unique(vapply(problems, `[[`, "", "cpp"))
   code <- c(
-    "const int d = x.size();", "switch (static_cast<int>(which)) {",
-    sprintf("case %d: { %s }", seq_along(bodies), bodies), "}", "return NAN;"
+    "const int d = x.size();", "Eigen::VectorXd revealed(d);",
+    "for (int j = 0; j < d; ++j) revealed[j] = offset[j] + unit[j] * x[std::lround(place[j]) - 1];",
+    "return log_jacobian + [&](const Eigen::VectorXd& x) -> double {",
+    "switch (static_cast<int>(which)) {", sprintf("case %d: { %s }", seq_along(bodies), bodies),
+    "}", "return NAN;", "}(revealed);"
   )
   lapply(problems, function(problem) {
     data <- c(which = match(problem$cpp, bodies), problem[c("a", "b")])
-    c(problem, list(target = cpp_target(code, data, includes = cpp_helpers)))
+    problem$target <- function(mask) {
+      change <- c(lapply(mask[c("offset", "unit", "place")], I), mask["log_jacobian"])
+      cpp_target(code, c(data, change), includes = cpp_helpers)
+    }
+    problem
   })
 }
 

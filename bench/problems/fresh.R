@@ -1,5 +1,6 @@
-# Problems that had no part in the choice of any default. They are of the same kinds as those of
-# development.R, in other dimensions, orders and forms. Tune nothing to them: once one has guided a
+# A second set of problems, of the same kinds as those of development.R, in other dimensions, orders
+# and forms. They are not a blind test: the allowance for an unseen tail in the error of the
+# evidence was added after they had been run. Tune nothing more to them: once one has guided a
 # change, it moves to development.R, and a new one takes its place.
 source("bench/problems/forms.R")
 set.seed(1789)

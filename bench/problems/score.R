@@ -1,5 +1,7 @@
-# Runs of the default method on problems with known answers, and how they are judged.
+# Runs of the default method on problems with known answers, and how they are judged. Each seed
+# has its own disguise of the problem.
 source("bench/common.R")
+source("tests/testthat/helper-disguise.R")
 
 # The errors of equally weighted draws: the total variation of the regions' weights, and the largest
 # error of a mean, in standard deviations.
@@ -28,16 +30,19 @@ weight_coverage <- function(fit, draws, truth) {
 }
 
 score_run <- function(seed, problem, truth, ess) {
+  set.seed(seed)
+  mask <- new_disguise(problem$init, problem$lower, problem$upper)
+  target <- problem$target(mask)
   warned <- FALSE
   seconds <- seconds_of(fit <- withCallingHandlers(
-    ptwalk(problem$target, problem$init, lower = problem$lower, upper = problem$upper, seed = seed,
-           cores = 1, control = ptwalk_control(ess = ess)),
+    ptwalk(target, mask$init, lower = mask$lower, upper = mask$upper, seed = seed, cores = 1,
+           control = ptwalk_control(ess = ess)),
     ptwalk_warning = function(warning) {
       warned <<- TRUE
       invokeRestart("muffleWarning")
     }
   ))
-  draws <- unname(as.matrix(fit))
+  draws <- mask$reveal(unname(as.matrix(fit)))
   evidence <- tryCatch(silently(log_evidence(fit)), ptwalk_error = function(error) c(Inf, 0))
   table_row(
     d = ncol(draws), seed, calls = fit$evaluations, seconds, warned, draw_errors(draws, truth),

@@ -10,6 +10,16 @@ two_gaussians <- function(weight = 0.3, apart = 12, sds = c(1, 0.5)) {
   }
 }
 
+# ptwalk() on a disguise of the problem, which keeps its weights and its evidence. The fit's
+# `reveal(y)` takes draws back to the problem's own parameters.
+disguised_run <- function(target, init, ..., lower = -Inf, upper = Inf, seed = test_seed()) {
+  mask <- withr::with_seed(seed, new_disguise(init, lower, upper))
+  hidden <- function(y) target(mask$offset + mask$unit * y[mask$place]) + mask$log_jacobian
+  fit <- ptwalk(hidden, mask$init, ..., lower = mask$lower, upper = mask$upper, seed = seed)
+  fit$reveal <- mask$reveal
+  fit
+}
+
 # Within four standard errors, which must themselves be under `largest_se`.
 expect_weights <- function(result, truth, largest_se = 0.01) {
   table <- quietly(modes(result))

@@ -18,8 +18,8 @@ test_that("a fit prints its modes", {
 test_that("weights and evidence are within two standard errors about as often as they should be", {
   skip_on_cran()
   covered <- vapply(1:100, function(run) {
-    fit <- quietly(ptwalk(example_target("two_modes_uneven"), warmup = 2000, iter = 2000,
-                          seed = test_seed(run)))
+    fit <- quietly(disguised_run(two_gaussians(0.1, 20, c(1, 4)), function() rnorm(2),
+                                 warmup = 2000, iter = 2000, seed = test_seed(run)))
     evidence <- quietly(log_evidence(fit))
     table <- quietly(modes(fit))
     c(abs(table$weight[1] - 0.9) < 2 * table$se[1], abs(evidence[1]) < 2 * evidence[2])
@@ -30,8 +30,8 @@ test_that("weights and evidence are within two standard errors about as often as
 test_that("two maxima with a valley between them are two modes, and a shoulder is none", {
   skip_on_cran()
   run <- function(apart) {
-    ptwalk(two_gaussians(0.5, apart, c(1, 1)), function() rnorm(1, 0, 4), warmup = 3000,
-           iter = 3000, seed = test_seed())
+    disguised_run(two_gaussians(0.5, apart, c(1, 1)), function() rnorm(1, 0, 4), warmup = 3000,
+                  iter = 3000)
   }
   expect_equal(nrow(modes(run(4))), 2)
   expect_equal(nrow(modes(run(1.8))), 1)
