@@ -2,8 +2,9 @@
 # is atomic on network drives too, and a note in the folder says who holds it. A lock counts only
 # while its holder lives, so a run that is killed blocks nothing.
 
-# A holder on another machine shows life only by rewriting its note. It is watched for a few of its
-# own beats, and at most this long. If it was merely slow, it learns of its loss at its next write.
+# A holder that the system cannot vouch for, such as one on another machine, shows life only by
+# rewriting its note. It is watched for a few of its own beats, and at most this long. If it was
+# merely slow, it learns of its loss at its next write.
 longest_watch_seconds <- 30
 
 # Gives list(hold, beat, release), or stops if `path` is in use. `hold()` says whether the lock is
@@ -72,12 +73,26 @@ write_note <- function(folder, note) {
 
 is_abandoned <- function(folder) {
   holder <- read_note(folder)
-  if (identical(holder$machine, this_process()$machine)) {
-    return(identical(holder, read_note(folder)) && !identical(holder$birth, birth_of(holder$pid)))
+  alive <- is_alive(holder)
+  if (!is.na(alive)) {
+    return(!alive && identical(holder, read_note(folder)))
   }
   give_up <- now() + min(3 * (holder$pace %||% 0.5), longest_watch_seconds)
   while (now() < give_up && identical(holder, read_note(folder))) Sys.sleep(0.05)
   identical(holder, read_note(folder))
+}
+
+# NA if it cannot be told, since an id alone may have passed to another process.
+is_alive <- function(holder) {
+  own <- this_process()
+  if (!identical(holder$machine, own$machine)) {
+    return(NA)
+  }
+  birth <- birth_of(holder$pid)
+  if (is.null(birth) || !"unknown" %in% c(birth, holder$birth)) {
+    return(identical(birth, holder$birth))
+  }
+  if (holder$pid == own$pid) identical(holder$session, own$session) else NA
 }
 
 # Process ids mean the same within one `machine`: a host, and on Linux one boot and one container.
@@ -86,17 +101,25 @@ this_process <- function() {
   boot <- try_quietly(readLines("/proc/sys/kernel/random/boot_id"))
   list(
     host = host, machine = c(host, boot, Sys.readlink("/proc/self/ns/pid")), pid = Sys.getpid(),
-    birth = birth_of(Sys.getpid())
+    birth = birth_of(Sys.getpid()), session = basename(tempdir())
   )
 }
 
 # NULL unless process `pid` is running. Otherwise its start time where the system tells it, which
 # sets it apart from a later process with that id.
 birth_of <- function(pid) {
-  if (!file.exists("/proc/self/stat")) {
-    return(if (!is.na(tools::psnice(pid))) "unknown")
+  if (length(process_status("self")) > 0) {
+    fields <- process_status(pid)
+    return(if (length(fields) >= 20 && !fields[1] %in% c("Z", "X")) fields[20])
   }
-  status <- try_quietly(readLines(sprintf("/proc/%d/stat", pid)))
-  fields <- unlist(strsplit(sub(".*\\) ", "", status), " ", fixed = TRUE))
-  if (length(fields) >= 20 && !fields[1] %in% c("Z", "X")) fields[20]
+  if (!is.na(tools::psnice(pid))) start_by_ps(pid) %||% "unknown"
+}
+
+# For macOS and the BSDs. The time is text, so it must not depend on the user's settings.
+start_by_ps <- function(pid) {
+  start <- if (.Platform$OS.type == "unix") {
+    try_quietly(system2("ps", c("-o", "lstart=", "-p", as.integer(pid)), stdout = TRUE,
+                        stderr = FALSE, env = c("LC_ALL=C", "TZ=UTC")))
+  }
+  if (length(start) == 1 && is.null(attr(start, "status"))) start
 }

@@ -8,7 +8,8 @@ local_terminal <- function(frame = parent.frame()) {
 
 # Whether a plain session on Linux would fork, were it changed by `...`.
 forks <- function(...) {
-  plain <- list(os = "unix", system = "Linux", gui = "X11", blas = "/lib/libblas.so", threads = 2)
+  plain <- list(os = "unix", system = "Linux", gui = "X11", blas = "/lib/libblas.so", threads = 2,
+                has_timer = TRUE)
   can_fork(utils::modifyList(plain, list(...)))
 }
 
@@ -23,6 +24,8 @@ test_that("a session forks unless its system, front end, BLAS or threads make th
   expect_false(withr::with_envvar(c(POSITRON = "1"), forks()))
   expect_false(withr::with_options(list(jupyter.in_kernel = TRUE), forks()))
   expect_false(forks(threads = 3))
+  expect_false(forks(has_timer = FALSE))
+  expect_true(forks(has_timer = FALSE, threads = 1))
 
   for (blas in c("/lib/openblas-openmp/libblas.so", "/opt/libmkl_rt.so", "/lib/libflexiblas.so")) {
     expect_false(forks(blas = blas))
@@ -62,4 +65,16 @@ test_that("where forking is refused, ptwalk(), resume() and twalk() use new sess
   expect_length(dir(folder), 1 + 3 * 2)
   expect_same_run(found, short_run(standard_normal, c(0, 0), method = "twalk", warmup = 0,
                                    iter = 1000))
+})
+
+test_that("in a fork, a second thread is not taken for the timer of cli", {
+  skip_on_cran()
+  skip_if_not(dir.exists("/proc/self/task"))
+  found <- script_result(start_script({
+    count <- function() ptwalk:::describe_session()[c("threads", "has_timer")]
+    loadNamespace("cli")
+    list(count(), parallel::mccollect(parallel::mcparallel(count()))[[1]])
+  }))
+  expect_true(found[[1]]$has_timer)
+  expect_identical(found[[2]], list(threads = 1L, has_timer = FALSE))
 })

@@ -77,3 +77,33 @@ test_that("a run whose lock is taken from it warns, and writes no more", {
   expect_identical(readLines(path), "theirs")
   expect_identical(read_note(paste0(path, ".lock"))$run, "other")
 })
+
+# Until the test ends, the package finds no /proc, and perhaps no ps either, as on Windows.
+local_no_proc <- function(ps, frame = parent.frame()) {
+  for (name in c("process_status", if (!ps) "start_by_ps")) {
+    local({
+      own <- name
+      real <- get(own)
+      utils::assignInNamespace(own, function(pid) NULL, "ptwalk")
+      withr::defer(utils::assignInNamespace(own, real, "ptwalk"), frame)
+    })
+  }
+}
+
+for (ps in c(TRUE, FALSE)) {
+  test_that(paste("with no /proc, a lock blocks only while its own holder lives; ps:", ps), {
+    skip_if(ps && (.Platform$OS.type != "unix" || !nzchar(Sys.which("ps"))))
+    other <- start_script(Sys.sleep(60))$get_pid()
+    local_no_proc(ps)
+    path <- local_path()
+    is_free <- function(...) {
+      plant_lock(path, ...)
+      is_abandoned(paste0(path, ".lock"))
+    }
+    earlier <- if (ps) "Mon Jan  1 00:00:00 2001" else "unknown"
+    expect_true(is_free(pid = other, birth = earlier))
+    expect_true(is_free(birth = earlier, session = "another"))
+    expect_false(is_free())
+    if (ps) expect_false(is_free(pid = other, birth = birth_of(other)))
+  })
+}
