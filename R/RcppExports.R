@@ -169,8 +169,8 @@ core_begin_noise <- function(handle, reseed, run_seed) {
     .Call(`_ptwalk_core_begin_noise`, handle, reseed, run_seed)
 }
 
-open_compiled <- function(factory, data) {
-    .Call(`_ptwalk_open_compiled`, factory, data)
+open_compiled <- function(factory, data, with_gradient) {
+    .Call(`_ptwalk_open_compiled`, factory, data, with_gradient)
 }
 
 evaluate_columns <- function(handle, points, gradient) {

@@ -2,6 +2,11 @@
 
 is_number <- function(value) is.numeric(value) && length(value) == 1 && is.finite(value)
 
+# A product with a sparse matrix is an object of the Matrix package.
+as_base_matrix <- function(value) {
+  if (isS4(value) && inherits(value, "Matrix")) as.matrix(value) else value
+}
+
 check_number <- function(value, min, max, name = deparse(substitute(value))) {
   if (!is_number(value) || value < min || value > max) {
     abort("{.arg {name}} must be a number from {min} to {max}, but it is {describe(value)}.")

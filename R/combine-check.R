@@ -15,24 +15,25 @@ tidy_chains <- function(input, log_density, target) {
     ))
   }
   if (!is.null(log_density)) input$log_density <- read_log_density(log_density, chains)
-  chains <- match_columns(
-    lapply(chains, parameter_columns, also_not = if (is.character(log_density)) log_density),
-    target$variables
-  )
+  chains <- lapply(chains, parameter_columns, known = c(target$variables, input$known),
+                   also_not = if (is.character(log_density)) log_density)
+  chains <- match_columns(chains, target$variables)
   input$named <- input$named %||% !is.null(colnames(chains[[1]]))
   input$variables <- name_variables(colnames(chains[[1]]) %||% target$variables, ncol(chains[[1]]))
   input$chains <- lapply(chains, `dimnames<-`, list(NULL, input$variables))
   input
 }
 
-parameter_columns <- function(chain, also_not) {
+# The `known` names are those of parameters, whatever they look like.
+parameter_columns <- function(chain, known, also_not) {
   if (".log_weight" %in% colnames(chain)) {
     abort(c(
       "{.arg draws} are weighted, and must be equally weighted.",
       i = "Use {.fn posterior::resample_draws} first."
     ))
   }
-  other <- grepl(bookkeeping_pattern, colnames(chain)) | colnames(chain) %in% also_not
+  names <- colnames(chain)
+  other <- (grepl(bookkeeping_pattern, names) & !names %in% known) | names %in% also_not
   if (any(other)) chain <- chain[, !other, drop = FALSE]
   if (ncol(chain) == 0) abort("{.arg draws} has no column that is a parameter.")
   chain

@@ -6,12 +6,12 @@ bookkeeping_pattern <- "__$|^deviance$|^\\.(chain|iteration|draw)$"
 # What a method of read_chains() returns. `chains` is a list of numeric matrices with one row a
 # draw. A result that knows its origin adds `target` (a target object), `log_density` (that target's
 # values, one vector a chain), `bounds`, and `named`: whether the target's argument carries names.
-# It adds its `doubts` too.
+# It adds its `doubts` too, and the names of the columns that are `known` to be parameters.
 new_chains <- function(chains, log_density = NULL, target = NULL, bounds = NULL, named = NULL,
-                       doubts = NULL) {
+                       doubts = NULL, known = NULL) {
   list(
     chains = chains, log_density = log_density, target = target, bounds = bounds, named = named,
-    doubts = doubts
+    doubts = doubts, known = known
   )
 }
 
@@ -64,7 +64,7 @@ read_chains.mcmc.list <- function(draws) read_chains(unclass(draws))
 read_chains.ptwalk_fit <- function(draws) {
   fit <- read_fit(draws)
   named <- !is.null(fit$point_names)
-  new_chains(fit$draws, fit$log_density, fit$target, fit$bounds, named, fit$doubts)
+  new_chains(fit$draws, fit$log_density, fit$target, fit$bounds, named, fit$doubts, fit$variables)
 }
 
 # Several results are taken to share the first one's target. Each one's log densities are checked
@@ -82,6 +82,7 @@ read_chains.list <- function(draws) {
   bounds <- unique(lapply(parts, `[[`, "bounds"))
   new_chains(
     chains, if (length(log_density) == length(chains)) log_density,
-    first("target"), if (length(bounds) == 1) bounds[[1]], first("named"), gather("doubts")
+    first("target"), if (length(bounds) == 1) bounds[[1]], first("named"), gather("doubts"),
+    gather("known")
   )
 }

@@ -97,6 +97,7 @@ print.ptwalk_combined <- function(x, ...) {
   scene <- printed_scene(x)
   print_modes(x$modes, separating_order(scene))
   print_parameters(scene, function(columns) summarise_combined(x, columns))
+  print_labelling(x)
   print_doubts(x$doubts)
   invisible(x)
 }

@@ -18,7 +18,9 @@ new_asker <- function(handle, layout, variables, cores) {
   as_they_are <- if (is_flat(layout)) layout else new_layout(list(lower = -open, upper = open))
   prober <- new_prober(handle, layout, variables)
   ask <- function(code) {
-    result <- guard_target(handle, code)
+    call <- substitute(code)
+    caller <- parent.frame()
+    result <- guard_target(handle, eval(call, caller))
     if (!is.null(result$fault)) abort_fault(result$fault, variables)
     tallies <<- c(tallies, list(result$tally))
     result

@@ -45,7 +45,8 @@ max_combined_gb <- 4
 #'   list of matrices or data frames with one row a draw, or just one; an array of iterations by
 #'   chains by parameters; a coda `mcmc.list`; a posterior `draws` object; or a fit, or a list of
 #'   fits. Columns are matched by name. `deviance`, `.chain`, `.iteration`, `.draw` and names that
-#'   end in two underscores, such as `lp__`, are not parameters. Remove any derived quantities.
+#'   end in two underscores, such as `lp__`, are not parameters, unless the fit or the target has
+#'   them. Remove any derived quantities.
 #' @param target (function or target object) The log density that the chains sampled, as for
 #'   [ptwalk()]. Its argument has the columns in the first chain's order, with their names. A fit
 #'   brings its own target, bounds and log densities, and its globals as it does for [resume()].
@@ -109,7 +110,7 @@ combine_modes <- function(draws, target, ..., lower = -Inf, upper = Inf,
   input <- check_chain_values(input, layout$bounds, target)
   input$target <- target
   if (method == "kde" && trusted) target <- NULL
-  if (saved && !is.null(target$needs)) target <- restore_target(review_globals(target))
+  if (saved && !is.null(target$needs)) target <- restore_saved_target(target, input)
   input <- distinct_chains(input)
   iter <- check_count(
     iter %||% sum(chain_sizes(input$chains)),
@@ -118,6 +119,7 @@ combine_modes <- function(draws, target, ..., lower = -Inf, upper = Inf,
   seed <- resolve_seed(seed)
 
   result <- with_generator(combine_chains(input, target, layout, method, iter, seed, cores), seed)
+  inform_of_labelling(result)
   raise_doubts(result$doubts)
   result
 }
@@ -133,6 +135,17 @@ choose_target <- function(target, data, input) {
     ))
   }
   input$target
+}
+
+# The target of a fit, with the globals that it was run with, or ones that are as good.
+restore_saved_target <- function(target, input) {
+  review <- review_globals(target)
+  if (length(review$changed) > 0) {
+    if (is.null(input$log_density)) abort_changed(review$changed)
+    points <- wide_points(input$chains, input$log_density)
+    review <- accept_changes(review, points, input$variables, if (input$named) input$variables)
+  }
+  restore_target(review)
 }
 
 check_weighable <- function(method, target, input) {
@@ -173,11 +186,14 @@ combine_chains <- function(input, target, layout, method, iter, seed, cores) {
     core_jump_modes(lapply(weighed, `[[`, "log_ratios"), jumping_steps, seed)
   }
   tally <- if (!is.null(asker)) asker$tally()
+  shown <- part_labels(lapply(sources, `[[`, "draws"), input$target)
+  for (i in seq_along(sources)) sources[[i]]$draws <- shown$chains[[i]]
   result <- new_combined(
     sources[ranking], mass, jumps$shares %||% mass$weight, iter, input,
     method = method, seed = seed, evaluations = tally$evaluations %||% 0,
     acceptance = jumps$acceptance %||% NA_real_
   )
+  result$labelling <- shown$note
   own <- c(
     if (!is.null(tally)) {
       target_doubts(failures_near(tally, lapply(sources, `[[`, "draws"), layout), input$variables)
@@ -185,5 +201,5 @@ combine_chains <- function(input, target, layout, method, iter, seed, cores) {
     combined_doubts(result, weighed, sources[ranking], layout)
   )
   result$doubts <- join_doubts(own, inherited_doubts(input$doubts))
-  result
+  if (is.null(shown$note)) result else rejoin_combined(result)
 }

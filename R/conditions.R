@@ -41,7 +41,9 @@ format_point <- function(point, variables = names(point), at_most = 8) {
   toString(c(parts, if (length(point) > at_most) "..."))
 }
 
-format_count <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
+format_count <- function(count) {
+  format(count, big.mark = ",", decimal.mark = ".", scientific = FALSE, trim = TRUE)
+}
 
 # "1,200 draws"
 count_of <- function(count, noun) paste0(format_count(count), " ", noun, if (count != 1) "s")

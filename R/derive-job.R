@@ -15,23 +15,21 @@ derive_job <- function(handle, job) {
     tryInvokeRestart("muffleWarning")
   }
   on_error <- function(condition) {
-    if (!is_time_limit(condition)) {
-      message <- as_template(paste(conditionMessage(condition), collapse = "\n"))
-      refuse_draw(job, i, "{.arg f} failed at {where}.", x = message)
-    }
+    refuse_draw(job, i, "{.arg f} failed at {where}.", x = as_template(condition_text(condition)))
   }
   set_r_generator(job$kind)
-  for (i in seq_along(values)) {
+  tryCatch(stackOverflowError = on_error, for (i in seq_along(values)) {
     x <- stats::setNames(job$points[i, ], handle$names)
     call[[2]] <- if (is.null(handle$shapes)) x else core_as_blocks(handle$shapes, x)
     set.seed(job$seeds[i])
-    value <- withCallingHandlers(eval(call, handle$frame), warning = on_warning, error = on_error)
+    value <- with_user_handlers(eval(call, handle$frame), on_error, on_warning)
+    if (is.list(value)) value <- lapply(value, as_base_matrix)
     shape <- shape_of(value)
     if (is.null(shape) || !identical(shape, done$shape)) {
       done$shape <- check_derived(value, done$shape, job, i)
     }
     values[[i]] <- as.double(unlist(value, use.names = FALSE))
-  }
+  })
   c(done, list(values = do.call(rbind, values)))
 }
 
@@ -67,7 +65,7 @@ check_derived <- function(value, before, job, i) {
   }
   check_derived_size(8 * job$total * sum(lengths(value)) / 1e9)
   now <- derived_names(shape)
-  name_variables(now, length(now))
+  check_blocks_apart(name_variables(now, length(now)))
   if (!is.null(before) && !identical(now, derived_names(before))) {
     listed <- function(names) as_template(toString(names, width = 60))
     was <- derived_names(before)

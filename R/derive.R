@@ -17,7 +17,8 @@
 #'   number from each chain. By default, or if there are fewer, all.
 #' @param seed (whole number or `NULL`) The seed of the random numbers in `f`. By default it is
 #'   drawn from R's generator, so [set.seed()] works. R's generator is otherwise left as it was.
-#' @param cores (whole number) How many processes to use.
+#' @param cores (whole number) How many processes to use. If they do not give this session's value
+#'   at the first draw, the work stays here, with a warning: see [ptwalk_runs].
 #'
 #' @return A [posterior::draws_array] that keeps the chains, cut to one length as by
 #'   [as.array()][ptwalk_draws]. Its variables are named as in `ratio`, `y_new[1]` and `b[2,3]`.
@@ -89,7 +90,9 @@ derive_all <- function(target, point_names, job, count, cores) {
   first <- derive_job(handle, job(1))
   shares <- parallel::splitIndices(count - 1, min(cores, count - 1))
   jobs <- lapply(shares, function(own) job(own + 1, first$shape))
-  parts <- c(list(first), run_derive_jobs(jobs, target, point_names, handle))
+  trial <- list(job = job(1, first$shape), values = first$values)
+  brief <- list(target = target, point_names = point_names, trial = trial)
+  parts <- c(list(first), run_derive_jobs(jobs, brief, handle))
   warn_of_derived(parts)
   values <- do.call(rbind, lapply(parts, `[[`, "values"))
   colnames(values) <- derived_names(first$shape)
@@ -97,10 +100,9 @@ derive_all <- function(target, point_names, job, count, cores) {
 }
 
 # One process a job, if they can be had.
-run_derive_jobs <- function(jobs, target, point_names, handle) {
+run_derive_jobs <- function(jobs, brief, handle) {
   pool <- if (length(jobs) > 1) {
-    target$needs <- target_needs(target)
-    brief <- list(target = target, point_names = point_names)
+    brief$target$needs <- target_needs(brief$target)
     pool_if_possible(open_pool(brief, derive_job, handle, length(jobs)))
   }
   if (is.null(pool)) {

@@ -99,7 +99,7 @@ describe_draws <- function(draws, probs, target = NULL) {
     x <- unwrapped[, j]
     c(if (length(x) > 0) mean(x) else NA, stats::sd(x), stats::quantile(x, probs, names = FALSE))
   }, numeric(2 + length(probs)))
-  rownames(values) <- c("mean", "sd", paste0("q", 100 * probs))
+  rownames(values) <- c("mean", "sd", paste0("q", chartr(getOption("OutDec"), ".", 100 * probs)))
   structure(
     data.frame(variable = colnames(draws), t(values)),
     unwrapped = if (!identical(unwrapped, draws)) colnames(draws)[colSums(unwrapped != draws) > 0]

@@ -29,6 +29,10 @@ check_exchangeable <- function(exchangeable, parameters) {
 
 count_labels <- function(block) c(block$dim, 1)[1]
 
+is_transition_matrix <- function(block) {
+  block$type == "simplex" && length(block$dim) == 2 && block$dim[1] == block$dim[2]
+}
+
 check_labelled <- function(block, name, is_first) {
   differ <- function(bounds) {
     by_label <- matrix(bounds, count_labels(block))
@@ -54,9 +58,7 @@ core_labels <- function(parameters, exchangeable) {
     return(NULL)
   }
   places <- lapply(block_places(parameters)[exchangeable], function(own) matrix(own - 1, count))
-  square <- vapply(parameters[exchangeable], function(block) {
-    block$type == "simplex" && length(block$dim) == 2 && block$dim[2] == count
-  }, logical(1))
+  square <- vapply(parameters[exchangeable], is_transition_matrix, logical(1))
   along <- function(own, labels, stride) Map(list, place = own, label = labels - 1, stride = stride)
   list(
     keys = if (square[1]) diag(places[[1]]) else places[[1]][, 1],

@@ -1,5 +1,3 @@
-max_block_size <- 10000
-
 #' A block of a model's parameters
 #'
 #' Declares a number, a vector or a matrix for [model_target()] or [cpp_target()], and the values
@@ -62,10 +60,10 @@ check_size <- function(size) {
       i = "Give the length of a vector, or the rows and columns of a matrix."
     ))
   }
-  if (prod(size) > max_block_size) {
+  if (prod(size) > max_parameters) {
     abort(c(
-      "A block may have {format_count(max_block_size)} elements, not {format_count(prod(size))}.",
-      i = "At this size a sampler that follows the gradient will do much better."
+      "A block may have {format_count(max_parameters)} elements, not {format_count(prod(size))}.",
+      i = "That is the limit for a whole model too. Integrate some out, or fit a smaller one."
     ))
   }
   if (length(size) == 1 && size == 1 && !inherits(size, "AsIs")) integer() else as.integer(size)
@@ -111,6 +109,12 @@ check_block_bounds <- function(block) {
     }
   )
   if (!is.null(rule)) abort(c(rule, i = "Change {.arg lower} and {.arg upper}, or {.arg type}."))
+}
+
+# How many coordinates the sampler has for a block.
+count_coordinates <- function(block) {
+  free <- sum(block$lower < block$upper)
+  switch(block$type, simplex = free - free / row_length(block), periodic = 2 * free, free)
 }
 
 # A vector is one row.

@@ -16,8 +16,11 @@
 #' \eqn{K} simplex matrix by its columns too. The symmetry is checked at the starts.
 #'
 #' Draws have the first of those blocks ascending: a matrix by its first column, and a \eqn{K} by
-#' \eqn{K} simplex matrix by its diagonal. So put first the block that best tells the components
-#' apart: where two of its elements may be in either order, the other blocks mix those components.
+#' \eqn{K} simplex matrix by its diagonal. That would mix two components that are alike there. If
+#' another block or column parts them, the draws are sorted by that instead, and the result says so,
+#' in print and by a message of class `ptwalk_labels_message`. Components that none parts stay
+#' sorted by the first. Sampling is quickest with the block that best tells them apart put first.
+#'
 #' [modes()] counts all the labellings of a mode as one, and [log_evidence()] is still the integral
 #' over them all.
 #'
@@ -64,6 +67,7 @@ model_target <- function(log_density, parameters, data = list(), gradient = NULL
 # A target with `parameters`, and all that follows from them.
 with_parameters <- function(target, parameters, exchangeable) {
   check_parameters(parameters)
+  check_parameter_count(sum(vapply(parameters, count_coordinates, numeric(1))))
   variables <- unlist(Map(element_names, names(parameters), lapply(parameters, `[[`, "dim")))
   each <- function(field) unlist(lapply(parameters, `[[`, field), use.names = FALSE)
   target$parameters <- parameters
@@ -148,6 +152,7 @@ check_block_names <- function(values, parameters, needed, source) {
 
 # One row or one column may stand for a vector, and a vector for either.
 check_shape <- function(value, name, dim, source) {
+  value <- as_base_matrix(value)
   long <- function(sizes) as.integer(sizes[sizes != 1])
   if (!is.numeric(value) || !identical(long(dim(value) %||% length(value)), long(dim))) {
     abort(c(

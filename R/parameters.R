@@ -1,5 +1,18 @@
 # The parameters of a problem: their names and their bounds.
 
+max_parameters <- 10000
+
+# Called before anything is made for each parameter, such as its name.
+check_parameter_count <- function(count) {
+  if (count > max_parameters) {
+    abort(c(
+      "There are {format_count(count)} parameters, and ptwalk takes at most
+       {format_count(max_parameters)}.",
+      i = "Check that no data are among them. Otherwise integrate some out, or fit a smaller model."
+    ))
+  }
+}
+
 is_point <- function(x) is.numeric(x) && length(x) > 0 && all(is.finite(x))
 
 default_variables <- function(dimension) paste0("x", seq_len(dimension))
@@ -42,6 +55,23 @@ name_variables <- function(given, dimension) {
     abort(c(
       "The name {.val {unfit[1]}} is used twice, or is reserved.",
       i = "Give each parameter its own name, other than {.val {taken}}."
+    ))
+  }
+  variables
+}
+
+# posterior gathers the elements of a block into one array, and would lose `b` beside `b[1]`.
+check_blocks_apart <- function(variables) {
+  blocks <- block_of(variables)
+  indices <- substring(variables, nchar(blocks) + 1)
+  ranks <- nzchar(indices) + nchar(gsub("[^,]", "", indices))
+  first <- match(blocks, blocks)
+  other <- which(ranks != ranks[first])[1]
+  if (!is.na(other)) {
+    abort(c(
+      "The names {.val {variables[c(first[other], other)]}} give {.field {blocks[other]}} two
+       shapes, so one of them would be lost when the draws are converted.",
+      i = "Rename one of them."
     ))
   }
   variables

@@ -23,7 +23,7 @@ penalty_proposals <- function(n, x, y, gradient = NULL, control = ptwalk_control
   check_penalty_pair(x, y)
   n <- check_count(n, 1, floor(5e8 / length(x)))
   settings <- core_settings(control)
-  slope <- if (is.function(gradient)) gradient((x + y) / 2) else gradient
+  slope <- as_base_matrix(if (is.function(gradient)) gradient((x + y) / 2) else gradient)
   if (!is.null(gradient) && !(is.numeric(slope) && length(slope) == length(x))) {
     abort("{.arg gradient} must give {length(x)} number{?s}, but it gave {describe(slope)}.")
   }

@@ -43,9 +43,11 @@
 #' | returns `+Inf` within rounding error of a bound | The point is rejected. |
 #' | returns `+Inf` elsewhere, or not one number | An error. |
 #' | warns | The warning is muffled, and counted. |
+#' | stays at a number such as `-1e10`, in place of `-Inf` | A warning. |
 #'
 #' The counts are in `fit$failures`. Each kind raises one warning at the end, unless it was met only
-#' far from all the draws, as when a formula overflows.
+#' far from all the draws, as when a formula overflows. From R 4.2, endless recursion is a failure
+#' like any other.
 #'
 #' Errors inherit `ptwalk_error`, and warnings `ptwalk_warning`. An error that ends a run under way
 #' has the `$point` where it happened and the `$fit` so far.
@@ -69,7 +71,8 @@
 #'   values for some, where `b` names all of `b[1]`, `b[2]` and so on. The target is never called
 #'   outside them.
 #' @param gradient (function or `NULL`) A `function(x, ...)` that gives the gradient of the log
-#'   density, for the search and the penalty move. It is called only within the support.
+#'   density, for the search and the penalty move. It is called only within the support. It is
+#'   checked against the density at the starts, and a wrong one gets a warning and is not used.
 #' @param method (string) `"adaptive"` searches for modes in warm-up and samples on a map of them.
 #'   `"twalk"` has the four moves of Christen and Fox (2010), and `"penalised"` adds the penalty
 #'   move of Medina-Aguayo and Christen (2022). Those two learn nothing, and weigh modes slowly.
@@ -139,7 +142,7 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
 
   with_generator(seed = seed, {
     starts <- read_init(init, target)
-    variables <- name_variables(starts$names, nrow(starts$points))
+    variables <- check_blocks_apart(name_variables(starts$names, nrow(starts$points)))
     bounds <- resolve_bounds(lower, upper, variables, target)
     dimension <- dimension_of(new_layout(bounds, target))
     plan <- plan_run(request, dimension, settings, target$goal, length(variables))

@@ -29,10 +29,14 @@
 #'
 #' * The target fails at the chains' current points, or its values there have changed by more than
 #'   its own noise.
-#' * A global that the target's code uses has changed. Remove it, and the fit's copy is used. A
-#'   global that the target itself assigns to may change. One that is only mentioned, in a string, a
-#'   formula or `with()`, is taken from the fit.
+#' * A global that the target's code uses has changed, and so has the density at any of up to 300
+#'   saved points, the tails among them. Remove that global, and the fit's copy is used.
 #' * The call is that of a restarted job, and the model has been edited: see [ptwalk_runs].
+#'
+#' If the density is the same at all those points, as when the path of a file has been mended, the
+#' run goes on with the new global. A warning names it, unless `target` is given. A global that the
+#' target itself assigns to may change. One that is only mentioned, in a string, a formula or
+#' `with()`, is taken from the fit, as long as the target works with that copy.
 #'
 #' A change to data that the target takes from an enclosing function raises a warning. What an
 #' environment holds is judged by the values at the current points alone.
@@ -75,10 +79,9 @@ resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOptio
 
   fit$kernel$goal <- resumed_goal(fit, iter, ess)
   with_generator({
-    review <- review_globals(fit$target)
-    fit$target <- review$target
-    fit <- confirm_target(fit, review)
-    restored <- restore_target(review)
+    settled <- settle_target(fit, quiet = !is.null(target))
+    fit <- settled$fit
+    restored <- settled$target
     init <- NULL
     if (!has_starts(fit)) {
       set_r_generator(fit$generator_kind)
@@ -92,19 +95,7 @@ resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOptio
 replace_target <- function(saved, target) {
   if (is_objective(target)) target <- objective_target(target)
   if (is_compiled(saved) || inherits(target, "ptwalk_target")) {
-    same <- c("variables", "has_gradient", "fit_class", "parameters", "exchangeable")
-    if (!identical(class(target), class(saved)) || !identical(target[same], saved[same])) {
-      abort(c(
-        "{.arg target} must be a target like the one in the fit, but it is {describe(target)}.",
-        i = if (is_compiled(saved)) {
-          "A compiled target rebuilds itself, so there is no need to pass it again."
-        } else {
-          "Pass the log density, or a model with the same parameters."
-        }
-      ))
-    }
-    target$needs <- saved$needs[c("globals", "exports")]
-    return(target)
+    return(replace_target_object(saved, target))
   }
   if (!is.function(target)) {
     abort("{.arg target} must be a function, as it was, but it is {describe(target)}.")
@@ -117,19 +108,73 @@ replace_target <- function(saved, target) {
   saved
 }
 
+replace_target_object <- function(saved, target) {
+  alike <- identical(class(target), class(saved))
+  if (alike && isTRUE(saved$wrong_gradient)) target <- without_gradient(target)
+  same <- c("variables", "has_gradient", "fit_class", "parameters", "exchangeable")
+  if (!alike || !identical(target[same], saved[same])) {
+    abort(c(
+      "{.arg target} must be a target like the one in the fit, but it is {describe(target)}.",
+      i = if (is_compiled(saved)) {
+        "A compiled target rebuilds itself, so there is no need to pass it again."
+      } else {
+        "Pass the log density, or a model with the same parameters."
+      }
+    ))
+  }
+  target$needs <- saved$needs[c("globals", "exports")]
+  target
+}
+
 ignoring_data <- function(f) {
   force(f)
   function(.point, ...) f(.point)
 }
 
+# list(fit, target): the fit with its needs up to date, and its target as this session is to open
+# it. That is the one that made the draws, or else it is refused.
+settle_target <- function(fit, quiet) {
+  review <- review_globals(fit$target)
+  fit$target <- review$target
+  fit <- confirm_target(fit, review)
+  review <- with_failing_copies(review, fit)
+  if (length(review$changed) > 0) {
+    review <- accept_changes(review, every_saved_point(fit), fit$variables, fit$point_names, quiet)
+    fit$target <- review$target
+    fit$recheck_evaluations <- fit$recheck_evaluations + review$evaluations
+    # The tape would replay the failures that have just been mended.
+    if (!has_starts(fit)) fit$scratch$tape <- NULL
+  }
+  list(fit = fit, target = restore_target(review))
+}
+
+latest_points <- function(fit) {
+  if (has_starts(fit)) points_to_recheck(fit$kernel$points, fit$starts) else taped_points(fit)
+}
+
+every_saved_point <- function(fit) {
+  starts <- utils::head(fit$starts, most_wide_points)
+  unique(c(latest_points(fit), starts, wide_points(fit$draws, fit$log_density, fit$account$labels)))
+}
+
+# The fit's copy of a global that the code only mentions is used, unless the target no longer works
+# with it. That global then counts as changed.
+with_failing_copies <- function(review, fit) {
+  points <- utils::head(latest_points(fit), 1)
+  if (length(review$unsure) == 0 || length(points) == 0) {
+    return(review)
+  }
+  handle <- open_target(lend_globals(fit$target, c(review$lacking, review$unsure)), fit$point_names)
+  if (!is.finite(evaluate_target(handle, points[[1]]$x, fit$variables)$values)) {
+    review$changed <- c(review$changed, review$unsure)
+  }
+  review
+}
+
 # The target is tried with the session's globals, so that a change is noticed and not passed over.
 confirm_target <- function(fit, review) {
   handle <- open_target(lend_globals(fit$target, review$lacking), fit$point_names)
-  points <- if (has_starts(fit)) {
-    points_to_recheck(fit$kernel$points, fit$starts)
-  } else {
-    taped_points(fit)
-  }
+  points <- latest_points(fit)
   if (length(points) == 0) {
     return(fit)
   }

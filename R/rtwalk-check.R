@@ -59,6 +59,7 @@ check_captured_data <- function(call, frame, sampler, target) {
 # Gives `value`, which the function `role` returned at `x`, as a log density. `Obj` returns minus
 # that.
 as_log_density <- function(value, role, x) {
+  value <- as_base_matrix(value)
   if (is.numeric(value) && length(value) == 1 && !is.na(value)) {
     log_density <- if (role == "Obj") -value[[1]] else value[[1]]
     if (log_density < Inf) {

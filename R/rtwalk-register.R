@@ -2,7 +2,10 @@
 # classes, whose methods are Rtwalk's to give: ours stand in for them while it is not loaded, which
 # NAMESPACE has no way to say.
 
-.onLoad <- function(libname, pkgname) {
+# Its `loans` say what take_back_methods() must undo.
+lent_to_rtwalk <- new.env(parent = emptyenv())
+
+lend_rtwalk_methods <- function() {
   lend_methods("base", "twalk", list(
     "$" = `$.ptwalk_twalk`, print = print.ptwalk_twalk, summary = summary.ptwalk_twalk,
     plot = plot.ptwalk_twalk
@@ -28,5 +31,21 @@ lend_methods <- function(package, class, methods) {
       registerS3method(generic, class, methods[[generic]], envir = asNamespace(package))
     }
   }
+  loan <- list(package = package, class = class, methods = methods, hook = register)
+  lent_to_rtwalk$loans <- c(lent_to_rtwalk$loans, list(loan))
   if (isNamespaceLoaded(package)) register() else setHook(packageEvent(package, "onLoad"), register)
+}
+
+# Any that Rtwalk has since replaced are its own, and stay.
+take_back_methods <- function() {
+  for (loan in lent_to_rtwalk$loans) {
+    event <- packageEvent(loan$package, "onLoad")
+    setHook(event, Filter(function(hook) !identical(hook, loan$hook), getHook(event)), "replace")
+    if (!isNamespaceLoaded(loan$package)) next
+    table <- asNamespace(loan$package)[[".__S3MethodsTable__."]]
+    names <- paste(names(loan$methods), loan$class, sep = ".")
+    ours <- mapply(function(name, method) identical(table[[name]], method), names, loan$methods)
+    rm(list = names[ours], envir = table)
+  }
+  lent_to_rtwalk$loans <- NULL
 }

@@ -23,7 +23,7 @@
 #'
 #' One run at a time may use a file: a second is told that it is in use. The first holds the folder
 #' `fit.rds.lock` while it runs. One left by a killed run blocks nothing, though a run on another
-#' machine first watches it for some seconds.
+#' machine, or on Windows, may first watch it for some seconds.
 #'
 #' A new run replaces a finished fit in the file, and refuses to replace an unfinished one or
 #' anything else. So a job that may be killed and started again reads:
@@ -41,8 +41,8 @@
 #' ```
 #'
 #' That call of [resume()] stops with an error if the model has been edited: if a variable that gave
-#' [ptwalk()] its target, gradient, data or bounds has changed, or a global that the target uses. It
-#' cannot see an edit within the call of [ptwalk()] itself, so define those above it, as here.
+#' [ptwalk()] its target, gradient, data or bounds has changed, or a global that alters the density.
+#' It cannot see an edit within the call of [ptwalk()] itself, so define those above it, as here.
 #'
 #' @section Cores:
 #' The work is shared among `cores` threads if the target is compiled, and among as many processes
@@ -97,7 +97,8 @@
 #' way. Its futures are cancelled, if the installed future has `cancel()`.
 #'
 #' A new session or another machine is sent the target, its data, and the global data, helpers and
-#' package functions that its code names. It cannot be sent a pointer, such as a function from
+#' package functions that its code names. So are the options that it names, and those such as
+#' `contrasts` that change what R computes. It cannot be sent a pointer, such as a function from
 #' `Rcpp::cppFunction()`. Each worker first checks that the target gives the values that it gave
 #' here.
 #'

@@ -24,12 +24,13 @@ new_monitor <- function(progress, goal = NULL) {
     last <<- list(time = now(), calls = status$calls)
     # The first calls are often slow, as a function is compiled or a package loads.
     if (!isTRUE(first$calls >= 2)) first <<- last
+    left <- min(status$planned_work - status$work, calls_allowed(goal, status$calls, pace(), began))
     if (advising && last$time - began > 1 && last$calls > first$calls) {
-      calls <- min(status$planned_work - status$work, goal$limits[["all"]] - status$calls)
-      seconds <- min(calls / pace(), goal$max_seconds)
-      if (seconds > long_run_seconds) advise_on_cost(calls, seconds)
+      seconds <- left / pace()
+      if (seconds > long_run_seconds) advise_on_cost(left, seconds, goal)
       advising <<- seconds <= long_run_seconds && last$time - began < long_run_seconds / 3
     }
+    status$planned_work <- status$work + left
     if (progress) bar$show(status, ess)
   }
   clock <- function(goal) {
@@ -40,12 +41,30 @@ new_monitor <- function(progress, goal = NULL) {
   list(show = show, pace = pace, clock = clock, close = function() if (progress) bar$close())
 }
 
-advise_on_cost <- function(calls, seconds) {
+# How many more calls the limits allow a run that has made `calls`, and `began` with this `goal`.
+calls_allowed <- function(goal, calls, pace, began) {
+  if (is.null(goal)) {
+    return(Inf)
+  }
+  seconds <- goal$max_seconds - goal$seconds - (now() - began)
+  max(0, min(goal$limits[["all"]] - calls, pace * seconds))
+}
+
+advise_on_cost <- function(calls, seconds, goal) {
+  limited <- min(goal$max_calls, goal$max_seconds) < Inf
   cli::cli_inform(c(
     "At this pace the run will take about {format_duration(seconds)}, for
      {count_of(signif(calls, 2), 'call')} of the target.",
-    i = "With {.code control = ptwalk_control(ess = 400)} it stops as soon as it can be trusted,
-         often in a tenth of the calls. {.arg cores} shares the calls among workers."
+    i = paste(
+      if (limited) {
+        "With {.code ess = 400} beside its limit in {.fn ptwalk_control}, it stops as soon as it
+         can be trusted."
+      } else {
+        "With {.code control = ptwalk_control(ess = 400)} it stops as soon as it can be trusted,
+         often in a tenth of the calls."
+      },
+      "More {.arg cores} share the calls among workers."
+    )
   ), class = "ptwalk_cost_message")
 }
 

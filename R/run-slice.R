@@ -8,6 +8,7 @@ now <- function() unclass(Sys.time())
 
 # See drive_run() for the `client`.
 new_runner <- function(run, client, handle, how) {
+  if (isTRUE(client$target$wrong_gradient)) handle <- handle_without_gradient(handle, client$target)
   if (how$future) {
     new_workers(run, client, how$cores, function(brief) {
       open_pool(brief, work_slice, handle, future = TRUE)

@@ -39,6 +39,10 @@ start_fit <- function(fit, init, handle, checkpointer, monitor) {
     if (!is.null(goal$ended)) fit$doubts <- c(fit$doubts, goal_doubts(fit, goal))
     return(fit)
   }
+  if (!is.null(starts$wrong_slope)) {
+    warn_of_slope(starts$wrong_slope, fit$variables)
+    fit$target <- without_gradient(fit$target)
+  }
   fit$kernel$goal <- goal
   begin_run(fit, starts, prober, monitor$pace())
 }
@@ -49,9 +53,7 @@ find_starts <- function(fit, init, handle, prober) {
   starts <- make_starts(init, chains, prober, searching)
   if (searching) starts <- prepare_search(starts, init, fit$kernel$budget, prober)
   starts$chains <- lapply(starts$chains, fold_chain, prober)
-  if (fit$target$has_gradient) {
-    check_gradient(handle, prober$user_point(starts$chains[[1]]$first)$x, fit$variables)
-  }
+  if (fit$target$has_gradient) starts$wrong_slope <- find_wrong_slope(handle, starts, prober)
   starts
 }
 

@@ -35,7 +35,7 @@ pool_if_possible <- function(pool) {
   }
   tryCatch(pool, ptwalk_worker_error = function(error) {
     warn_at_once(c(
-      "The run goes on in this session, on one core. Its draws are the same.",
+      "The work goes on in this session, on one core, with the same result.",
       x = as_template(error$message), as_template(error$body),
       i = if (.Platform$OS.type == "unix" && !can_fork()) {
         "Forks can use pointers, but may be unsafe here. {.code options(ptwalk.fork = TRUE)} uses

@@ -38,9 +38,12 @@ with_noise <- function(handle, noise, code) {
     set.seed(seed)
     r_generator()
   }
-  with_generator({
+  # guard_target() may evaluate it twice, which a promise does not allow.
+  call <- substitute(code)
+  caller <- parent.frame()
+  with_generator(guard_target(handle, {
     delayedAssign(".Random.seed", reseed(core_begin_noise(handle, reseed, noise$seed)),
                   assign.env = globalenv())
-    guard_target(handle, code)
-  })
+    eval(call, caller)
+  }))
 }

@@ -10,8 +10,10 @@ read_init <- function(init, target) {
     ))
   }
   starts <- if (is.function(init)) list(call_init(init)) else split_starts(init, target)
-  names <- target$variables %||% names(check_start(starts[[1]]))
-  dimension <- length(target$variables %||% check_start(starts[[1]]))
+  first <- if (is.null(target$variables)) check_start(starts[[1]])
+  check_parameter_count(length(first))
+  names <- target$variables %||% names(first)
+  dimension <- length(target$variables %||% first)
   conform <- function(start) {
     if (is_model(target)) {
       return(model_start(start, target))
@@ -26,7 +28,7 @@ read_init <- function(init, target) {
 }
 
 call_init <- function(init) {
-  withCallingHandlers(init(), error = function(error) {
+  with_user_handlers(init(), on_error = function(error) {
     abort(c(
       "{.arg init} failed.",
       x = "{conditionMessage(error)}",

@@ -153,14 +153,3 @@ refuse_start <- function(x, chain, prober, drawn = FALSE) {
     class = "ptwalk_start_error", point = point
   )
 }
-
-check_gradient <- function(handle, x, variables) {
-  failure <- with_generator(evaluate_target(handle, x, variables, gradient = TRUE))$messages
-  if (!is.na(failure)) {
-    point <- stats::setNames(x, variables)
-    abort(
-      c("{.arg gradient} failed at the start, {format_point(point)}.", x = "{failure}"),
-      class = "ptwalk_target_error", point = point
-    )
-  }
-}

@@ -55,10 +55,12 @@ changed_prints <- function(before, now) {
 # How a saved target stands with this session: list(target, lacking, changed, unsure, enclosed). The
 # target has its needs up to date. The next three name its globals: those that the session lacks,
 # and those that differ, which the code surely uses or merely mentions. `enclosed` names the data
-# that have changed in its enclosures. What it assigns to is its own to change.
-review_globals <- function(target) {
+# that have changed in its enclosures. What it assigns to is its own to change, and the session's
+# values are taken for the `accepted` globals.
+review_globals <- function(target, accepted = NULL) {
   saved <- target$needs
   found <- compare_globals(saved)
+  found$differing <- setdiff(found$differing, accepted)
   lent <- saved$globals[c(found$lacking, found$differing)]
   needs <- target_needs(target, lent)
   if (!is.null(needs)) {
@@ -74,10 +76,30 @@ review_globals <- function(target) {
   )
 }
 
-# The target of a `review`, to open. It is the one that made the draws, or else it is refused. An
-# enclosure is shared with the fit, which has no copy to offer, so a change there only warns.
+# A global may be mended with no effect on the density, as when a file has moved. So a `review` with
+# changed ones stands if the target, as the session has it, gives its old values at all of `points`.
+# Gives a review in which they are the target's own, with the `evaluations` that this took.
+accept_changes <- function(review, points, variables, point_names, quiet = FALSE) {
+  changed <- review$changed
+  handle <- open_target(lend_globals(review$target, review$lacking), point_names)
+  check <- recheck_target(handle, points, variables)
+  if (!is.null(check$mismatch)) abort_changed(changed, check$mismatch)
+  if (!quiet && length(points) > 0) {
+    warn_at_once(c(
+      "{.var {changed}} {?has/have} changed since this run began. The log density is the same at
+       {count_of(length(points), 'saved point')}, so the new {cli::qty(changed)}value{?s} {?is/are}
+       used.",
+      i = "If that changes the density elsewhere, the result mixes two targets: start a new run."
+    ), class = "ptwalk_changed_warning")
+  }
+  accepted <- review_globals(review$target, changed)
+  accepted$enclosed <- review$enclosed
+  c(accepted, list(evaluations = check$evaluations))
+}
+
+# The target of a `review` that has no changed globals, to open. An enclosure is shared with the
+# fit, which has no copy to offer, so a change there only warns.
 restore_target <- function(review) {
-  if (length(review$changed) > 0) abort_changed(review$changed)
   if (length(review$enclosed) > 0) {
     warn_at_once(c(
       "The target uses {.var {review$enclosed}}, which {?has/have} changed since this run began.",

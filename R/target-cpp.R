@@ -66,14 +66,14 @@ cpp_target <- function(body, data = list(), gradient = NULL, includes = NULL, pa
     target <- with_parameters(target, parameters, exchangeable)
   }
   check_cpp_names(names(data), names(parameters))
-  compiled_factory(cpp_source(target))
+  library_of(cpp_source(target))
   target
 }
 
 #' @export
 open_target.ptwalk_target_cpp <- function(target, names = NULL) {
   values <- c(target$data, if (is_model(target)) list(block_table(target$parameters)))
-  open_compiled(compiled_factory(cpp_source(target)), lapply(values, as_doubles))
+  open_library(library_of(cpp_source(target)), lapply(values, as_doubles), target$has_gradient)
 }
 
 # For ptwalk::unpack_block(). Sizes are data, so that other sizes need no new compilation.
@@ -151,6 +151,7 @@ cpp_source <- function(target) {
   code <- target$code
   section <- function(name) c(sprintf("#line 1 \"%s\"", name), code[[name]], "")
   model <- is_model(target)
+  with_gradient <- !is.null(code$gradient)
   types <- c(target$types, if (model) c(ptwalk_blocks = "Eigen::MatrixXd"))
   values <- sprintf("ptwalk::unpack<%s>(views[%d])", types, seq_along(types) - 1L)
   method <- function(head, body) {
@@ -164,17 +165,17 @@ cpp_source <- function(target) {
     "namespace { struct PtwalkModel {",
     "#line 1 \"data\"", sprintf("const %s %s;", types, names(types)),
     method("double operator()", section("body")),
-    if (target$has_gradient) {
+    if (with_gradient) {
       method("Eigen::VectorXd ptwalk_gradient", c(
         if (model) "return ptwalk::pad_gradient([&]() -> Eigen::VectorXd {",
         section("gradient"), if (model) "}(), ptwalk_blocks);"
       ))
     },
     "}; }",
-    "extern \"C\" ptwalk::Density* ptwalk_make_density(const ptwalk::DataView* views) {",
+    "extern \"C\" ptwalk::ForeignDensity* ptwalk_make_density(const ptwalk::DataView* views) {",
     sprintf(
-      "  return ptwalk::make_density<%s>(PtwalkModel{%s});",
-      tolower(target$has_gradient), toString(values)
+      "  return ptwalk::make_density<%s>([&] { return PtwalkModel{%s}; });",
+      tolower(with_gradient), toString(values)
     ),
     "}"
   ))

@@ -92,3 +92,30 @@ target_doubts <- function(tally, variables) {
     }
   )
 }
+
+# A log likelihood this low takes a billion observations. It is a little above -1e9, so that a
+# prior's few units make no difference.
+lowest_log_density <- -9e8
+
+# A finite number that stands for "impossible" is a plateau. Chains that begin there sample whatever
+# is added to it, such as the prior, and mix very well.
+plateau_doubts <- function(fit) {
+  level <- vapply(fit$log_density, function(values) {
+    flat <- length(values) > 0 && diff(range(values)) < 1e-3 * abs(max(values))
+    if (flat) max(values) else 0
+  }, numeric(1))
+  stuck <- which(level < lowest_log_density)
+  if (length(stuck) == 0) {
+    return(NULL)
+  }
+  list(doubt("ptwalk_plateau_warning", c(
+    paste0(
+      "The log density is one huge negative number, about {format(level[stuck[1]], digits = 3)},
+       at every draw",
+      if (length(stuck) < length(level)) " of {cli::qty(length(stuck))}chain{?s} {stuck}", "."
+    ),
+    i = "If that stands for an impossible point, these draws mean nothing. Return -Inf there, and
+         give {.arg init} starts that are possible.",
+    i = "If it is the density's true level, subtract it, so that the differences keep their digits."
+  )))
+}

@@ -100,6 +100,19 @@ check_data_names <- function(call, frame, sampler, target) {
   }
   if (is.function(target) && !is.primitive(target)) {
     check_shared_names(formals(target)[-1], intersect(given, own))
+    if ("control" %in% own) check_swallowed_settings(names(formals(target)), given)
+  }
+}
+
+# A target that has `...` takes any name for data, and the run would then ignore a limit unseen.
+check_swallowed_settings <- function(arguments, given) {
+  swallowed <- setdiff(intersect(given, c("ess", "max_calls", "max_seconds")), arguments)
+  if ("..." %in% arguments && length(swallowed) > 0) {
+    warn_at_once(c(
+      "{.arg {swallowed}} {?goes/go} to the target as data, and {?does/do} not set the length of the
+       run.",
+      i = advise_on_settings(swallowed)
+    ), class = "ptwalk_unused_warning")
   }
 }
 

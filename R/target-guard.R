@@ -3,37 +3,39 @@
 # Evaluates `code`, a call into the core that gives a list, under one set of handlers. An error in
 # an R target leaves its message in the handle and jumps; the C++ side stops that jump and goes on.
 # A warning is counted by the core.
+#
+# Endless recursion skips those handlers, and ends `code` as an interrupt would. It is then
+# evaluated again, with a handler around each call of the target, which makes that an error too.
 guard_target <- function(handle, code) {
   if (!is.environment(handle)) {
     return(code)
   }
-  on_warning <- function(condition) {
-    message <- paste(conditionMessage(condition), collapse = "\n")
-    if (core_note_warning(handle, message)) tryInvokeRestart("muffleWarning")
-  }
+  again <- substitute(code)
+  caller <- parent.frame()
+  result <- tryCatch(with_target_handlers(handle, code), stackOverflowError = function(error) {
+    handle$on_overflow <- function(error) stop(conditionMessage(error), call. = FALSE)
+    with_target_handlers(handle, eval(again, caller))
+  })
+  if (!is.null(result$fault)) result$fault$returned <- handle$returned
+  result
+}
+
+with_target_handlers <- function(handle, code) {
   on_error <- function(condition) {
-    if (is_time_limit(condition)) {
-      return()
-    }
-    handle$failure <- paste(conditionMessage(condition), collapse = "\n")
+    handle$failure <- condition_text(condition)
     invokeRestart("ptwalk_reject", condition)
   }
+  on_warning <- function(condition) {
+    if (core_note_warning(handle, condition_text(condition))) tryInvokeRestart("muffleWarning")
+  }
   # The jump arrives here only if the error was not the target's.
-  result <- withRestarts(
-    withCallingHandlers(code, warning = on_warning, error = on_error),
+  withRestarts(
+    with_user_handlers(code, on_error, on_warning),
     ptwalk_reject = function(condition) {
       handle$failure <- NULL
       stop(condition)
     }
   )
-  if (!is.null(result$fault)) result$fault$returned <- handle$returned
-  result
-}
-
-# setTimeLimit() raises its error wherever R happens to be, and only once. It is meant for the run.
-is_time_limit <- function(condition) {
-  limits <- gettext(c("reached elapsed time limit", "reached CPU time limit"), domain = "R")
-  any(conditionMessage(condition) %in% limits)
 }
 
 # The target at each column of `points`: list(values, messages, warned). Where it throws, the value

@@ -1,4 +1,4 @@
-# Whether a target is still the one that a run was made with, judged at the chains' current points.
+# Whether a target is still the one that a run was made with, judged by its values at saved points.
 
 rechecked_points <- 8
 noise_repeats <- 8
@@ -11,8 +11,33 @@ points_to_recheck <- function(current, starts) {
   }, current, utils::head(starts %||% current, length(current)))
 }
 
+# Of each kind in wide_points().
+most_wide_points <- 50
+
+# Draws at which a change would show, wherever in the distribution it acts: the ends of each
+# parameter's range, those of lowest density, one of each of the `modes`, and some from all along.
+wide_points <- function(chains, log_density, modes = NULL) {
+  draws <- do.call(rbind, chains)
+  values <- unlist(log_density)
+  if (length(values) == 0) {
+    return(NULL)
+  }
+  some <- function(rows) rows[evenly_spaced(length(rows), min(length(rows), most_wide_points))]
+  rows <- c(
+    some(unique(apply(draws, 2, which.min))), some(unique(apply(draws, 2, which.max))),
+    utils::head(order(values), most_wide_points), some(which(!duplicated(unlist(modes)))),
+    some(seq_along(values))
+  )
+  lapply(rows[!duplicated(row_keys(draws[rows, , drop = FALSE]))], function(row) {
+    list(x = unname(draws[row, ]), log_density = values[row])
+  })
+}
+
 # list(evaluations, mismatch), where `mismatch` is a sentence, or NULL if all is well.
 recheck_target <- function(handle, points, variables) {
+  if (length(points) == 0) {
+    return(list(evaluations = 0))
+  }
   columns <- unlist(lapply(points, `[[`, "x"))
   saved <- vapply(points, `[[`, numeric(1), "log_density")
   evaluations <- 0

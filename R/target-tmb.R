@@ -14,6 +14,7 @@ objective_target <- function(objective) {
       i = "Leave some out of {.arg random} and {.arg map} in {.fn MakeADFun}."
     ))
   }
+  check_parameter_count(length(par))
   negated <- function(f) negate_objective(f, names(par), objective[["env"]])
   target <- function_target(negated(objective$fn), negated(objective$gr), list())
   target$variables <- name_variables(index_repeats(names(par)), length(par))

@@ -50,6 +50,21 @@ as_target <- function(target, gradient = NULL, data = list()) {
 # `names` are the names that the point carries, if any.
 open_target <- function(target, names = NULL) UseMethod("open_target")
 
+# A target whose gradient has proved wrong. No handle that is opened from it has one.
+without_gradient <- function(target) {
+  target[c("has_gradient", "wrong_gradient")] <- list(FALSE, TRUE)
+  target
+}
+
+# The same for a handle that was opened before that was known.
+handle_without_gradient <- function(handle, target) {
+  if (is_compiled(target)) {
+    return(open_target(target))
+  }
+  handle$gradient_call <- NULL
+  handle
+}
+
 is_compiled <- function(target) !inherits(target, "ptwalk_target_function")
 
 #' @export

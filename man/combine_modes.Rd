@@ -22,7 +22,8 @@ combine_modes(
 list of matrices or data frames with one row a draw, or just one; an array of iterations by
 chains by parameters; a coda \code{mcmc.list}; a posterior \code{draws} object; or a fit, or a list of
 fits. Columns are matched by name. \code{deviance}, \code{.chain}, \code{.iteration}, \code{.draw} and names that
-end in two underscores, such as \code{lp__}, are not parameters. Remove any derived quantities.}
+end in two underscores, such as \code{lp__}, are not parameters, unless the fit or the target has
+them. Remove any derived quantities.}
 
 \item{target}{(function or target object) The log density that the chains sampled, as for
 \code{\link[=ptwalk]{ptwalk()}}. Its argument has the columns in the first chain's order, with their names. A fit

@@ -18,7 +18,8 @@ number from each chain. By default, or if there are fewer, all.}
 \item{seed}{(whole number or \code{NULL}) The seed of the random numbers in \code{f}. By default it is
 drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} works. R's generator is otherwise left as it was.}
 
-\item{cores}{(whole number) How many processes to use.}
+\item{cores}{(whole number) How many processes to use. If they do not give this session's value
+at the first draw, the work stays here, with a warning: see \link{ptwalk_runs}.}
 }
 \value{
 A \link[posterior:draws_array]{posterior::draws_array} that keeps the chains, cut to one length as by

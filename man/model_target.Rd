@@ -49,8 +49,11 @@ density, and it is fitted in one labelling. A matrix is permuted by its rows, an
 \eqn{K} simplex matrix by its columns too. The symmetry is checked at the starts.
 
 Draws have the first of those blocks ascending: a matrix by its first column, and a \eqn{K} by
-\eqn{K} simplex matrix by its diagonal. So put first the block that best tells the components
-apart: where two of its elements may be in either order, the other blocks mix those components.
+\eqn{K} simplex matrix by its diagonal. That would mix two components that are alike there. If
+another block or column parts them, the draws are sorted by that instead, and the result says so,
+in print and by a message of class \code{ptwalk_labels_message}. Components that none parts stay
+sorted by the first. Sampling is quickest with the block that best tells them apart put first.
+
 \code{\link[=modes]{modes()}} counts all the labellings of a mode as one, and \code{\link[=log_evidence]{log_evidence()}} is still the integral
 over them all.
 }

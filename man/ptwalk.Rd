@@ -41,7 +41,8 @@ values for some, where \code{b} names all of \code{b[1]}, \code{b[2]} and so on.
 outside them.}
 
 \item{gradient}{(function or \code{NULL}) A \verb{function(x, ...)} that gives the gradient of the log
-density, for the search and the penalty move. It is called only within the support.}
+density, for the search and the penalty move. It is called only within the support. It is
+checked against the density at the starts, and a wrong one gets a warning and is not used.}
 
 \item{method}{(string) \code{"adaptive"} searches for modes in warm-up and samples on a map of them.
 \code{"twalk"} has the four moves of Christen and Fox (2010), and \code{"penalised"} adds the penalty
@@ -134,11 +135,13 @@ Any further starts are made close to the given ones, at a scale probed from the 
    returns \code{+Inf} within rounding error of a bound \tab The point is rejected. \cr
    returns \code{+Inf} elsewhere, or not one number \tab An error. \cr
    warns \tab The warning is muffled, and counted. \cr
+   stays at a number such as \code{-1e10}, in place of \code{-Inf} \tab A warning. \cr
 }
 
 
 The counts are in \code{fit$failures}. Each kind raises one warning at the end, unless it was met only
-far from all the draws, as when a formula overflows.
+far from all the draws, as when a formula overflows. From R 4.2, endless recursion is a failure
+like any other.
 
 Errors inherit \code{ptwalk_error}, and warnings \code{ptwalk_warning}. An error that ends a run under way
 has the \verb{$point} where it happened and the \verb{$fit} so far.

@@ -32,7 +32,7 @@ the run warns and goes on.
 
 One run at a time may use a file: a second is told that it is in use. The first holds the folder
 \code{fit.rds.lock} while it runs. One left by a killed run blocks nothing, though a run on another
-machine first watches it for some seconds.
+machine, or on Windows, may first watch it for some seconds.
 
 A new run replaces a finished fit in the file, and refuses to replace an unfinished one or
 anything else. So a job that may be killed and started again reads:
@@ -49,8 +49,8 @@ fit <- if (file.exists("fit.rds")) \{
 }\if{html}{\out{</div>}}
 
 That call of \code{\link[=resume]{resume()}} stops with an error if the model has been edited: if a variable that gave
-\code{\link[=ptwalk]{ptwalk()}} its target, gradient, data or bounds has changed, or a global that the target uses. It
-cannot see an edit within the call of \code{\link[=ptwalk]{ptwalk()}} itself, so define those above it, as here.
+\code{\link[=ptwalk]{ptwalk()}} its target, gradient, data or bounds has changed, or a global that alters the density.
+It cannot see an edit within the call of \code{\link[=ptwalk]{ptwalk()}} itself, so define those above it, as here.
 }
 
 \section{Cores}{
@@ -107,7 +107,8 @@ the time, up to half an hour each, and an interrupt or a dead worker loses only 
 way. Its futures are cancelled, if the installed future has \code{cancel()}.
 
 A new session or another machine is sent the target, its data, and the global data, helpers and
-package functions that its code names. It cannot be sent a pointer, such as a function from
+package functions that its code names. So are the options that it names, and those such as
+\code{contrasts} that change what R computes. It cannot be sent a pointer, such as a function from
 \code{Rcpp::cppFunction()}. Each worker first checks that the target gives the values that it gave
 here.
 }

@@ -79,11 +79,15 @@ Draws of two different targets must not be mixed. So the run is refused, with an
 \itemize{
 \item The target fails at the chains' current points, or its values there have changed by more than
 its own noise.
-\item A global that the target's code uses has changed. Remove it, and the fit's copy is used. A
-global that the target itself assigns to may change. One that is only mentioned, in a string, a
-formula or \code{with()}, is taken from the fit.
+\item A global that the target's code uses has changed, and so has the density at any of up to 300
+saved points, the tails among them. Remove that global, and the fit's copy is used.
 \item The call is that of a restarted job, and the model has been edited: see \link{ptwalk_runs}.
 }
+
+If the density is the same at all those points, as when the path of a file has been mended, the
+run goes on with the new global. A warning names it, unless \code{target} is given. A global that the
+target itself assigns to may change. One that is only mentioned, in a string, a formula or
+\code{with()}, is taken from the fit, as long as the target works with that copy.
 
 A change to data that the target takes from an enclosing function raises a warning. What an
 environment holds is judged by the values at the current points alone.

@@ -499,13 +499,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // open_compiled
-SEXP open_compiled(SEXP factory, const Rcpp::List& data);
-RcppExport SEXP _ptwalk_open_compiled(SEXP factorySEXP, SEXP dataSEXP) {
+SEXP open_compiled(SEXP factory, const Rcpp::List& data, bool with_gradient);
+RcppExport SEXP _ptwalk_open_compiled(SEXP factorySEXP, SEXP dataSEXP, SEXP with_gradientSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type factory(factorySEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
-    rcpp_result_gen = Rcpp::wrap(open_compiled(factory, data));
+    Rcpp::traits::input_parameter< bool >::type with_gradient(with_gradientSEXP);
+    rcpp_result_gen = Rcpp::wrap(open_compiled(factory, data, with_gradient));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -565,7 +566,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_as_blocks", (DL_FUNC) &_ptwalk_core_as_blocks, 2},
     {"_ptwalk_core_note_warning", (DL_FUNC) &_ptwalk_core_note_warning, 2},
     {"_ptwalk_core_begin_noise", (DL_FUNC) &_ptwalk_core_begin_noise, 3},
-    {"_ptwalk_open_compiled", (DL_FUNC) &_ptwalk_open_compiled, 2},
+    {"_ptwalk_open_compiled", (DL_FUNC) &_ptwalk_open_compiled, 3},
     {"_ptwalk_evaluate_columns", (DL_FUNC) &_ptwalk_evaluate_columns, 3},
     {NULL, NULL, 0}
 };

@@ -1,7 +1,9 @@
 // Calls targets for the core: R functions directly, and compiled ones through their pointer.
 #include "target.h"
 
+#include <csetjmp>
 #include <cstring>
+#include <ptwalk/foreign.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -40,6 +42,7 @@ class RDensity final : public ptwalk::Density {
         names_(handle_.get("names")),
         shapes_(handle_.get("shapes")),
         variable_(handle_.get("variable")),
+        on_overflow_(handle_.get("on_overflow")),
         density_call_(Rf_shallow_duplicate(handle_.get("density_call"))),
         gradient_call_(Rf_shallow_duplicate(handle_.get("gradient_call"))),
         token_(R_MakeUnwindCont()),
@@ -86,8 +89,6 @@ class RDensity final : public ptwalk::Density {
   std::unique_ptr<Density> clone() const override { return std::make_unique<RDensity>(handle_); }
 
  private:
-  struct Jumped {};
-
   struct Request {
     const RDensity* self;
     SEXP call;
@@ -107,8 +108,7 @@ class RDensity final : public ptwalk::Density {
 
   // The point goes first in the call, unless the handle names a `variable` of the frame to hold it.
   // It is a list if the handle has `shapes`.
-  static SEXP call_target(void* data) {
-    const Request& request = *static_cast<Request*>(data);
+  static SEXP call_target(const Request& request) {
     if (!request.self->reseed_.isNULL()) {
       SEXP seed = PROTECT(Rf_ScalarInteger(request.self->noise_seed()));
       Rf_eval(PROTECT(Rf_lang2(request.self->reseed_, seed)), R_BaseEnv);
@@ -134,6 +134,32 @@ class RDensity final : public ptwalk::Density {
     return Rf_eval(request.call, request.self->frame_);
   }
 
+  // A product with a sparse matrix is an object of the Matrix package, and counts as its numbers.
+  static SEXP call_for_numbers(void* request) {
+    SEXP value = call_target(*static_cast<Request*>(request));
+    if (TYPEOF(value) != S4SXP) return value;
+    PROTECT(value);
+    SEXP package = PROTECT(R_FindNamespace(PROTECT(Rf_mkString("ptwalk"))));
+    value = Rf_eval(PROTECT(Rf_lang2(Rf_install("as_base_matrix"), value)), package);
+    UNPROTECT(4);
+    return value;
+  }
+
+  // An overflow of the stack skips the handlers of guard_target(). To catch it here takes longer
+  // than a cheap target does, so that is done only once the handle has an `on_overflow` for it.
+  static SEXP call_catching_overflow(void* request) {
+    const auto pass_on = [](SEXP condition, void* handler) {
+      SEXP value = Rf_eval(PROTECT(Rf_lang2(static_cast<SEXP>(handler), condition)), R_BaseEnv);
+      UNPROTECT(1);
+      return value;
+    };
+    SEXP handler = static_cast<Request*>(request)->self->on_overflow_;
+    SEXP classes = PROTECT(Rf_mkString("stackOverflowError"));
+    SEXP value = R_tryCatch(call_for_numbers, request, classes, pass_on, handler, nullptr, nullptr);
+    UNPROTECT(1);
+    return value;
+  }
+
   // Whether the last call's argument can be filled again. R's reference count tells if the target
   // kept it. Only compiled code can have changed it in place, as Rcpp does to make it a matrix.
   bool is_spare(SEXP x, int dimension) const {
@@ -142,28 +168,33 @@ class RDensity final : public ptwalk::Density {
            Rf_getAttrib(x, R_NamesSymbol) == names_;
   }
 
-  static void stop_jump(void* /*data*/, Rboolean jumping) {
-    if (jumping != FALSE) throw Jumped{};
+  // An exception may not pass through R's own frames, which are C, so this jumps over them.
+  static void stop_jump(void* landing, Rboolean jumping) {
+    if (jumping != FALSE) std::longjmp(*static_cast<std::jmp_buf*>(landing), 1);
+  }
+
+  // Null if R has tried to jump out.
+  SEXP call_protected(Request& request) {
+    std::jmp_buf landing;
+    if (setjmp(landing) != 0) return nullptr;
+    return R_UnwindProtect(on_overflow_.isNULL() ? call_for_numbers : call_catching_overflow,
+                           &request, stop_jump, &landing, token_);
   }
 
   SEXP evaluate(SEXP call, const double* x, int dimension) {
     Request request{this, call, x, dimension};
     calling_ = true;
-    try {
-      SEXP value = R_UnwindProtect(call_target, &request, stop_jump, nullptr, token_);
-      calling_ = false;
-      return value;
-    } catch (const Jumped&) {
-      calling_ = false;
-      SEXP failure = handle_.get("failure");
-      if (failure == R_NilValue) {
-        R_PreserveObject(token_);
-        throw RJump(token_);
-      }
-      const auto message = from_r<std::string>(failure);
-      handle_.assign("failure", R_NilValue);
-      throw std::runtime_error(message);
+    SEXP value = call_protected(request);
+    calling_ = false;
+    if (value != nullptr) return value;
+    SEXP failure = handle_.get("failure");
+    if (failure == R_NilValue) {
+      R_PreserveObject(token_);
+      throw RJump(token_);
     }
+    const auto message = from_r<std::string>(failure);
+    handle_.assign("failure", R_NilValue);
+    throw std::runtime_error(message);
   }
 
   // A bare NA is logical in R, and counts as a number here. TRUE and FALSE do not.
@@ -192,6 +223,7 @@ class RDensity final : public ptwalk::Density {
   Rcpp::RObject names_;
   Rcpp::RObject shapes_;
   Rcpp::RObject variable_;
+  Rcpp::RObject on_overflow_;
   Rcpp::RObject density_call_;
   Rcpp::RObject gradient_call_;
   Rcpp::RObject token_;
@@ -199,6 +231,40 @@ class RDensity final : public ptwalk::Density {
   Rcpp::RObject reseed_;
   std::uint64_t run_seed_ = 0;
   bool calling_ = false;
+};
+
+// A density from cpp_target(), whose failures are thrown anew on this side.
+class CompiledDensity final : public ptwalk::Density {
+ public:
+  // It takes `foreign` over.
+  CompiledDensity(ptwalk::ForeignDensity* foreign, bool with_gradient)
+      : foreign_(foreign), with_gradient_(with_gradient) {
+    if (foreign == nullptr) throw std::bad_alloc();
+  }
+
+  double log_density(const double* x, int dimension) override {
+    double value = 0;
+    raise(foreign_->log_density(x, dimension, &value));
+    return value;
+  }
+
+  bool has_gradient() const override { return with_gradient_; }
+
+  void gradient(const double* x, int dimension, double* out) override {
+    raise(foreign_->gradient(x, dimension, out));
+  }
+
+  std::unique_ptr<Density> clone() const override {
+    return std::make_unique<CompiledDensity>(foreign_->clone(), with_gradient_);
+  }
+
+ private:
+  static void raise(const char* failure) {
+    if (failure != nullptr) throw std::runtime_error(failure);
+  }
+
+  std::unique_ptr<ptwalk::ForeignDensity> foreign_;
+  bool with_gradient_;
 };
 
 using Handle = Rcpp::XPtr<ptwalk::Density>;
@@ -245,14 +311,14 @@ int core_begin_noise(SEXP handle, SEXP reseed, double run_seed) {
 // A handle for the density that cpp_target() compiled. `factory` is the address of its entry point,
 // and `data` a list of double vectors and matrices.
 // [[Rcpp::export(rng = false)]]
-SEXP open_compiled(SEXP factory, const Rcpp::List& data) {
+SEXP open_compiled(SEXP factory, const Rcpp::List& data, bool with_gradient) {
   std::vector<ptwalk::DataView> views;
   for (SEXP element : data) views.push_back({REAL(element), Rf_nrows(element), Rf_ncols(element)});
-  using Factory = ptwalk::Density* (*)(const ptwalk::DataView*);
   // Function pointers are cast through void (*)(), which matches every function type.
-  const auto make =
-      reinterpret_cast<Factory>(reinterpret_cast<void (*)()>(R_ExternalPtrAddrFn(factory)));
-  return glue::make_handle(std::unique_ptr<ptwalk::Density>(make(views.data())));
+  const auto make = reinterpret_cast<ptwalk::ForeignFactory>(
+      reinterpret_cast<void (*)()>(R_ExternalPtrAddrFn(factory)));
+  return glue::make_handle(
+      std::make_unique<glue::CompiledDensity>(make(views.data()), with_gradient));
 }
 
 // The target as it is, at each column of `points`: list(values, messages, warned), or list(fault).

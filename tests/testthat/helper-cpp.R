@@ -11,7 +11,7 @@ cpp_routines <- local({
       folders <- normalizePath(c(glue, test_path("cpp"), system.file("include", package = "Rcpp")))
       flags <- paste("-O1", paste0("-I", shQuote(folders), collapse = " "))
       source <- sprintf('#include "%s"', dir(test_path("cpp"), "[.]cpp$"))
-      loaded <<- withr::with_makevars(c(CXX17FLAGS = flags), compile_library(source))
+      loaded <<- dyn.load(withr::with_makevars(c(CXX17FLAGS = flags), compile_library(source)))
     }
     loaded
   }

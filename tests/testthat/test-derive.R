@@ -108,3 +108,23 @@ test_that("bad arguments and a result that is too large are refused", {
   expect_refusal(derive(fit, function(p) c(a = 1, a = 2)), "\"a\" is used twice")
   expect_refusal(derive(fit, function(p) list(a = numeric(5e6))), "would take 4.8 GB")
 })
+
+test_that("new sessions compute under this one's options, and are checked at a first draw", {
+  local_way("socket")
+  fit <- small_fit()
+  withr::local_options(contrasts = c("contr.sum", "contr.poly"), unit_of_mu = 10)
+  effects <- as_global(function(p) {
+    list(e = c(model.matrix(~ gl(2, 1)) %*% p$mu) * getOption("unit_of_mu", 1))
+  })
+  expect_identical(expect_silent(derive(fit, effects, cores = 2)), derive(fit, effects))
+
+  # As an objective of TMB does, this gives NaN where its pointer is dead.
+  pointer <- open_target(example_target("two_modes"))
+  pointed <- function(p) c(s = if (identical(pointer, methods::new("externalptr"))) NaN else 1)
+  environment(pointed) <- list2env(list(pointer = pointer), parent = globalenv())
+  withr::local_options(ptwalk.fork = NULL)
+  withr::local_envvar(RSTUDIO = "1")
+  found <- collect_warnings(derive(fit, pointed, cores = 2))
+  expect_match(warning_text(found, "worker"), "on one core.*NaN in place of")
+  expect_identical(found$value, derive(fit, pointed))
+})

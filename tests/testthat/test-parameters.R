@@ -59,3 +59,43 @@ test_that("a proposal that rounds onto a bound, where the density is infinite, i
     expect_lt(max(as.matrix(fit)), 1)
   }
 })
+
+test_that("too many parameters are refused before anything is made for each", {
+  real <- name_variables
+  utils::assignInNamespace("name_variables", function(...) stop("too late"), "ptwalk")
+  withr::defer(utils::assignInNamespace("name_variables", real, "ptwalk"))
+  many <- numeric(1e5)
+  objective <- list(par = many, fn = identity, gr = identity)
+  for (init in list(many, rbind(many, many), function() many)) {
+    expect_refusal(ptwalk(standard_normal, init), "100,000 parameters.*at most 10,000")
+  }
+  expect_refusal(ptwalk(objective), "100,000 parameters")
+  blocks <- stats::setNames(rep(list(parameter(1e4)), 1000), paste0("b", 1:1000))
+  expect_refusal(model_target(identity, blocks), "10,000,000 parameters")
+  expect_refusal(cpp_target("return 0;", parameters = blocks), "10,000,000 parameters")
+})
+
+test_that("the limit counts a model's free coordinates", {
+  target <- every_type()
+  target <- with_parameters(target, c(target$parameters, list(
+    one = parameter(c(2, 1), type = "simplex"), rows = parameter(c(2, 3), type = "simplex")
+  )), NULL)
+  expect_equal(sum(vapply(target$parameters, count_coordinates, 0)),
+               dimension_of(new_layout(target[c("lower", "upper")], target)))
+})
+
+test_that("names that posterior would take for one array are refused at the start", {
+  expect_refusal(ptwalk(standard_normal, c(b = 0, a = 0, `b[1]` = 0)), "\"b\" and \"b\\[1\\]\"")
+  expect_refusal(ptwalk(standard_normal, c(`b[1]` = 0, `b[1,2]` = 0)), "give b two shapes")
+  fit <- short_run(standard_normal, c(`b[1]` = 0, `b[2]` = 0, `a,b` = 0), method = "twalk")
+  expect_refusal(derive(fit, function(x) list(b = 1, b = 1:2)), "two shapes")
+})
+
+test_that("a parameter with a name like a sampler's own column is kept in combining", {
+  fit <- short_run(standard_normal, c(deviance = 0, lp__ = 0, a = 0), warmup = 600, iter = 600)
+  for (draws in list(fit, list(fit))) {
+    combined <- quietly(combine_modes(draws, seed = test_seed()))
+    expect_identical(combined$variables, fit$variables)
+    expect_evidence(combined, 1.5 * log(2 * pi))
+  }
+})

@@ -50,3 +50,16 @@ test_that("chains that are stuck apart get a warning and no reassuring ESS", {
   expect_match(flat_message(found$warnings[[1]]), "combine_modes")
   expect_lt(quietly(summary(found$value))$ess_bulk, 20)
 })
+
+test_that("a decimal comma raises no warning, and changes no name or number", {
+  results <- function() {
+    fit <- short_run(two_wells, c(a = 0, b = 0), warmup = 1000, iter = 1000)
+    fit$doubts <- NULL
+    combined <- quietly(combine_modes(fit, seed = 1))
+    utils::capture.output(print(fit), print(combined), print(log_evidence(fit)))
+    list(fit$draws, summary(fit, probs = 0.025))
+  }
+  expected <- results()
+  withr::local_options(OutDec = ",")
+  expect_identical(expect_silent(results()), expected)
+})

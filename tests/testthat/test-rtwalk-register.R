@@ -55,3 +55,24 @@ test_that("Rtwalk keeps its methods, in whichever order the packages load", {
     expect_identical(classes[[2]], c("ptwalk_twalk_summary", "mcmc", "draws_array"))
   }
 })
+
+test_that("unloading the package takes back its methods and hooks, and no others", {
+  found <- script_result(start_script({
+    loadNamespace("posterior")
+    registerS3method("summary", "twalk", function(...) "theirs")
+    setHook(packageEvent("coda", "onLoad"), function(...) "theirs")
+    state <- function() {
+      has <- function(generic, ...) !is.null(utils::getS3method(generic, "twalk", TRUE, ...))
+      c(print = has("print"), summary = has("summary"),
+        as_draws = has("as_draws", asNamespace("posterior")),
+        hooks = length(getHook(packageEvent("coda", "onLoad"))))
+    }
+    before <- state()
+    unloadNamespace("ptwalk")
+    after <- state()
+    list(before - after, after, ptwalk::twalk(function(x) -x^2, 50, 0, 1, show_progress = FALSE))
+  }))
+  expect_equal(found[[1]], c(print = 1, summary = 0, as_draws = 1, hooks = 1))
+  expect_equal(found[[2]][["summary"]], 1)
+  expect_s3_class(found[[3]], "ptwalk_twalk")
+})

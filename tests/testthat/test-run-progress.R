@@ -67,3 +67,10 @@ test_that("an interrupt closes the bar", {
   expect_gt(length(progress_lines(target, progress = TRUE)), 0)
   expect_identical(cli::cli_progress_num(), 0L)
 })
+
+test_that("the forecast keeps to the limits, and its advice to the call", {
+  said <- function(...) flat_message(cost_messages(0.1, control = ptwalk_control(...))[[1]]$message)
+  expect_match(said(max_calls = 3e4), "50 minutes, for 30,000 calls.*beside its limit")
+  expect_match(said(max_seconds = 600), "10 minutes, for 6,000 calls.*beside its limit")
+  expect_length(cost_messages(0.1, control = ptwalk_control(ess = 400, max_calls = 5e5)), 0)
+})

@@ -1,29 +1,65 @@
-test_that("a changed global is refused by name, though no current point shows it", {
+test_that("a changed global is refused by name, though it shows only in a tail", {
   skip_on_cran()
   local_script({
     far <- 1
     make <- function(height) function(x) height
     beyond <- make(0)
-    model <- function(x) -sum(x^2) / 2 + if (x[1] > 50) far + beyond(x) else 0
+    model <- function(x) -sum(x^2) / 2 + if (x[1] > 2.5) far + beyond(x) - 1 else 0
   })
   home <- globalenv()
-  fit <- wells_run(model)
+  fit <- wells_run(model, iter = 2000)
+  expect_lt(max(vapply(every_saved_point(fit)[1:4], function(point) point$x[1], 0)), 2.5)
   longer <- quietly(resume(fit, iter = 50))
   expect_changed <- function(name, value) {
     before <- home[[name]]
     home[[name]] <- value
-    pattern <- paste0("`", name, "` has changed")
+    pattern <- paste0("is now.*`", name, "` has changed")
     expect_refusal(resume(fit, iter = 50), pattern, "ptwalk_changed_error")
     expect_refusal(resume(fit, target = model), pattern, "ptwalk_changed_error")
     expect_refusal(combine_modes(fit), pattern, "ptwalk_changed_error")
     home[[name]] <- before
   }
-  expect_changed("far", 1 + 1e-15)
+  expect_changed("far", 1.001)
   expect_changed("beyond", make(1))
-  expect_changed("beyond", as_global(function(x) 0))
 
   home$beyond <- make(0) # The same again, as when a script is run twice.
-  expect_same_run(quietly(resume(fit, iter = 50)), longer)
+  found <- collect_warnings(resume(fit, iter = 50))
+  expect_same_run(found$value, longer)
+  expect_false("ptwalk_changed_warning" %in% found$classes)
+})
+
+test_that("a run that failed on a global goes on once that is mended", {
+  local_script({
+    folder <- "old"
+    disk <- list2env(list(old = 3))
+    read <- function(folder) if (is.null(disk[[folder]])) stop("cannot open") else disk[[folder]]
+    plain <- function(x) -sum((x - read(folder))^2) / 2
+    hidden <- function(x) -sum((x - with(list(), read(folder)))^2) / 2
+  })
+  home <- globalenv()
+  for (model in list(plain, hidden)) {
+    for (call in c(300, 3000)) {
+      home$folder <- "old"
+      list2env(list(old = 3, new = 3), disk)
+      uncut <- wells_run(model, method = "twalk")
+      moving <- with_event(model, call, function() rm("old", envir = disk))
+      cut <- expect_refusal(wells_run(moving, method = "twalk"), "cannot open")$fit
+
+      home$folder <- "new"
+      found <- collect_warnings(resume(cut))
+      expect_match(warning_text(found, "changed"), "`folder` has changed.*same at [0-9]+ saved")
+      expect_same_run(found$value, uncut)
+      given <- collect_warnings(resume(cut, target = model))
+      expect_same_run(given$value, uncut)
+      again <- collect_warnings(resume(found$value, iter = 7))
+      expect_false("ptwalk_changed_warning" %in% c(given$classes, again$classes))
+    }
+  }
+  fit <- short_run(plain, c(a = 3))
+  home$folder <- "newer"
+  disk$newer <- 3
+  found <- collect_warnings(combine_modes(fit, seed = 1))
+  expect_match(warning_text(found, "changed"), "`folder` has changed")
 })
 
 test_that("a global that the target only mentions, or assigns to, may change", {
@@ -59,7 +95,7 @@ test_that("changed data in the target's enclosure are named in a warning", {
 })
 
 test_that("a saved fit of the first release notices a changed global", {
-  local_script(centres <- c(-12, 0, 12 + 1e-9))
+  local_script(centres <- c(-12, 0, 12.001))
   fit <- readRDS(test_path("fixtures", "format-1-results.rds"))$adaptive$result
   expect_refusal(resume(fit), "`centres` has changed", "ptwalk_changed_error")
 })

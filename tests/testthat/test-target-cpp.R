@@ -4,7 +4,7 @@ skip_unless_compiling <- function() {
 }
 
 # One source, and so one compilation, whose behaviour the data choose.
-regression <- function(y = c(1, 3), design = diag(2), fault = 0, extra = I(0)) {
+regression <- function(y = c(1, 3), design = diag(2), fault = 0, extra = I(0), sign = 1) {
   cpp_target(
     c(
       "if (fault == 1 && x[0] > 1) throw std::domain_error(\"too {far}\");",
@@ -18,8 +18,8 @@ regression <- function(y = c(1, 3), design = diag(2), fault = 0, extra = I(0)) {
       "m << 5, 6;",
       "return extra.sum() - half((y - design * x).squaredNorm());"
     ),
-    data = list(y = y, design = design, fault = fault, extra = extra),
-    gradient = "return design.transpose() * (y - design * x);",
+    data = list(y = y, design = design, fault = fault, extra = extra, sign = sign),
+    gradient = "return sign * design.transpose() * (y - design * x);",
     includes = "double half(double value) { return value / 2; }"
   )
 }
@@ -46,11 +46,11 @@ test_that("a compiled target gives the right draws under every method", {
 test_that("new data need no new compilation, and a saved target holds no pointer", {
   skip_unless_compiling()
   expected <- short_run(regression(), c(0, 0))$draws
-  sources <- compiled$sources
+  libraries <- length(compiled$libraries)
   expect_false(identical(short_run(regression(y = c(5, 5)), c(0, 0))$draws, expected))
   restored <- unserialize(serialize(regression(), NULL))
   expect_identical(short_run(restored, c(0, 0))$draws, expected)
-  expect_identical(compiled$sources, sources)
+  expect_length(compiled$libraries, libraries)
   expect_output(print(restored), "with a gradient\nData: y, design, fault, extra")
 })
 
@@ -144,4 +144,19 @@ test_that("a name that is not an identifier never reaches the compiler", {
   }
   expect_refusal(with_block("y", data = list(y = 1)), "\"y\" cannot name")
   expect_refusal(cpp_target("return 0;", exchangeable = "mu"), "`parameters` must be a list")
+})
+
+test_that("a compiled gradient that is wrong is not used, and needs no new compilation", {
+  skip_unless_compiling()
+  run <- function(sign, ...) {
+    verdict_of(regression(sign = sign), c(0, 0), method = "penalised", warmup = 0, iter = 500, ...)
+  }
+  wrong <- run(-1, cores = 2)
+  libraries <- length(compiled$libraries)
+  expect_match(warning_text(wrong, "gradient"), "Check its sign")
+  # The draws do not depend on a gradient that is not used.
+  expect_identical(run(-2)$value$draws, wrong$value$draws)
+  expect_false(identical(run(1)$value$draws, wrong$value$draws))
+  expect_true(quietly(resume(wrong$value, iter = 10))$finished)
+  expect_length(compiled$libraries, libraries)
 })

@@ -153,3 +153,10 @@ test_that("calls into R survive a collection at every allocation", {
   }
   expect_identical(tortured()$values, rbind(c(-1, -2)))
 })
+
+test_that("a limit that a target's dots would swallow is named", {
+  run <- function(target) verdict_of(target, 0, ess = 400, max_calls = 5e5, warmup = 50, iter = 50)
+  expect_match(warning_text(run(function(x, ...) -x^2), "unused"),
+               "`ess` and `max_calls` go to the target as data.*ptwalk_control\\(ess = \\)")
+  expect_false("ptwalk_unused_warning" %in% run(function(x, ess, max_calls) -x^2)$classes)
+})

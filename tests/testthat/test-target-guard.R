@@ -155,3 +155,35 @@ test_that("a time limit that expires inside the target ends the run, with the dr
                         class = "ptwalk_error")
   expect_s3_class(error$fit, "ptwalk_fit")
 })
+
+test_that("an object of the Matrix package counts as its numbers", {
+  skip_if_not_installed("Matrix")
+  run <- function(wrap) {
+    short_run(function(x) wrap(-x^2 / 2), 0, gradient = function(x) wrap(-x), method = "penalised",
+              chains = 1, warmup = 0, iter = 50)
+  }
+  fit <- run(Matrix::Matrix)
+  expect_same_run(fit, run(identity))
+  expect_true(fit$target$has_gradient)
+  expect_refusal(run(function(value) Matrix::Matrix(value, 3, 1)), "returned 3 numbers.*sum")
+  derived <- quietly(derive(fit, function(x) list(m = Matrix::Matrix(x, 2, 1)), draws = 2))
+  expect_identical(posterior::variables(derived), c("m[1,1]", "m[2,1]"))
+  expect_identical(check_shape(Matrix::Matrix(1:2), "b", 2, "gradient"), c(1, 2))
+})
+
+test_that("a huge negative number in place of -Inf is named, and ends the run", {
+  impossible <- function(level) function(x) dnorm(x, log = TRUE) + level
+  control <- ptwalk_control(ess = 400)
+  for (level in c(-1e10, -1e300)) {
+    for (bound in c(Inf, 50)) {
+      found <- verdict_of(impossible(level), c(a = 0), lower = -bound, upper = bound,
+                          control = control)
+      expect_identical(found$classes, "ptwalk_plateau_warning")
+      expect_match(warning_text(found, "plateau"),
+                   "one huge negative number, about -1e\\+[0-9]+, at every draw\\..*Return -Inf")
+    }
+  }
+  expect_silent(ptwalk(impossible(-1e8), c(a = 0), seed = test_seed(), control = control))
+  one_stuck <- list(log_density = list(c(-1, -2), -1e10 - 1:2, c(-2e10, -1e10)))
+  expect_match(plateau_doubts(one_stuck)[[1]]$message[1], "every draw of chain 2.", fixed = TRUE)
+})

@@ -1,4 +1,4 @@
-// What the code that cpp_target() writes is built on: a user's model, wrapped as a Density.
+// What the code that cpp_target() writes is built on: a user's model, wrapped as a ForeignDensity.
 #pragma once
 
 #include <exception>
@@ -37,11 +37,12 @@ static void eigen_check_failed(const char* check) {
 #include <cmath>
 #include <limits>
 #include <memory>
+#include <new>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
-#include "density.hpp"
+#include "foreign.hpp"
 
 namespace ptwalk {
 
@@ -85,29 +86,32 @@ inline Eigen::VectorXd pad_gradient(const Eigen::VectorXd& slopes, const Eigen::
 
 // Clones share the model and its data, and each has its own copy of the point.
 template <class Model, bool with_gradient>
-class ModelDensity final : public Density {
+class ModelDensity final : public ForeignDensity {
  public:
-  explicit ModelDensity(Model model) : model_(std::make_shared<const Model>(std::move(model))) {}
+  explicit ModelDensity(std::shared_ptr<const Model> model) : model_(std::move(model)) {}
 
-  double log_density(const double* x, int dimension) override {
-    return (*model_)(take(x, dimension));
+  const char* log_density(const double* x, int dimension, double* out) noexcept override {
+    return failure_of([&] { *out = (*model_)(take(x, dimension)); });
   }
 
-  bool has_gradient() const override { return with_gradient; }
-
-  void gradient([[maybe_unused]] const double* x, [[maybe_unused]] int dimension,
-                [[maybe_unused]] double* out) override {
+  const char* gradient([[maybe_unused]] const double* x, [[maybe_unused]] int dimension,
+                       [[maybe_unused]] double* out) noexcept override {
     if constexpr (with_gradient) {
-      const Eigen::VectorXd value = model_->ptwalk_gradient(take(x, dimension));
-      if (value.size() != dimension) {
-        throw std::length_error("the gradient has length " + std::to_string(value.size()) +
-                                ", not " + std::to_string(dimension));
-      }
-      Eigen::VectorXd::Map(out, dimension) = value;
+      return failure_of([&] {
+        const Eigen::VectorXd value = model_->ptwalk_gradient(take(x, dimension));
+        if (value.size() != dimension) {
+          throw std::length_error("the gradient has length " + std::to_string(value.size()) +
+                                  ", not " + std::to_string(dimension));
+        }
+        Eigen::VectorXd::Map(out, dimension) = value;
+      });
     }
+    return "the target has no gradient";
   }
 
-  std::unique_ptr<Density> clone() const override { return std::make_unique<ModelDensity>(*this); }
+  ForeignDensity* clone() const noexcept override {
+    return new (std::nothrow) ModelDensity(model_);
+  }
 
  private:
   const Eigen::VectorXd& take(const double* x, int dimension) {
@@ -116,15 +120,37 @@ class ModelDensity final : public Density {
     return point_;
   }
 
+  template <class Work>
+  const char* failure_of(Work&& work) {
+    try {
+      work();
+      return nullptr;
+    } catch (const std::exception& error) {
+      failure_ = error.what();
+    } catch (const char* text) {
+      failure_ = text;
+    } catch (...) {
+      failure_ = "an exception that is not a std::exception";
+    }
+    return failure_.c_str();
+  }
+
   std::shared_ptr<const Model> model_;
   Eigen::VectorXd point_;
+  std::string failure_;
 };
 
-// The caller owns the result.
-template <bool with_gradient, class Model>
-Density* make_density(Model model) {
-  loading.over = true;
-  return new ModelDensity<Model, with_gradient>(std::move(model));
+// The density of the model that `make()` gives, as a ForeignFactory returns it.
+template <bool with_gradient, class Make>
+ForeignDensity* make_density(Make&& make) {
+  using Model = decltype(make());
+  try {
+    auto model = std::make_shared<const Model>(make());
+    loading.over = true;
+    return new ModelDensity<Model, with_gradient>(std::move(model));
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
 }
 
 }  // namespace ptwalk
