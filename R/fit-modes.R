@@ -47,7 +47,7 @@ unseen_mass <- function(ess) 8 / max(ess, min_ess)
 
 #' @export
 mode_table.ptwalk_fit <- function(x) {
-  account <- account_for(x)
+  account <- shown_account(account_for(x), x)
   table <- account$table
   periodic <- places_of(x$target[["layout"]], "periodic")
   if (length(periodic) > 0) {
@@ -61,7 +61,7 @@ mode_table.ptwalk_fit <- function(x) {
 }
 
 #' @export
-mode_labels.ptwalk_fit <- function(x) account_for(x)$labels
+mode_labels.ptwalk_fit <- function(x) shown_account(account_for(x), x)$labels
 
 #' @export
 log_evidence.ptwalk_fit <- function(x) {

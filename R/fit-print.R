@@ -26,6 +26,7 @@ print.ptwalk_fit <- function(x, ...) {
       summarise_chains(lapply(x$draws, function(draws) draws[, columns, drop = FALSE]),
                        target = x$target)
     })
+    print_labelling(x)
     if (x$mapped) {
       total <- count_modes(scene$modes)
       cat("\n", if (total > nrow(scene$modes)) "At least ", count_of(total, "mode"), " found:\n",

@@ -66,7 +66,9 @@ with_results <- function(fit, run) {
   status <- core_status(run)
   report <- core_report(run)
   kept <- lapply(seq_along(fit$draws), function(chain) core_kept(run, chain, fit$variables))
-  fit$draws <- lapply(kept, `[[`, "draws")
+  shown <- part_labels(lapply(kept, `[[`, "draws"), fit$target)
+  fit$draws <- shown$chains
+  fit$labelling <- shown$note
   fit$log_density <- lapply(kept, `[[`, "log_density")
   fields <- c("stage", "warmup", "iter", "thin", "steps")
   fit[fields] <- status[fields]

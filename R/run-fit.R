@@ -16,6 +16,7 @@ conduct_run <- function(fit, handle, how, init = NULL) {
     }
     monitor$close()
     checkpointer$write(fit)
+    inform_of_labelling(fit)
     raise_doubts(fit$doubts)
     tryCatch(allowInterrupts(Sys.sleep(0)), interrupt = function(interrupt) NULL)
   })
