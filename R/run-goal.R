@@ -50,7 +50,8 @@ shortfalls <- function(fit, goal) {
     max(0, pluck(Filter(function(one) identical(one$remedy, remedy), doubts), "excess"))
   }, numeric(1))
   if (isTRUE(fit$ess < goal$ess)) lacks[["draws"]] <- max(lacks[["draws"]], goal$ess / fit$ess)
-  if ("ptwalk_runaway_warning" %in% doubt_classes(doubts)) lacks[] <- 0
+  hopeless <- c("ptwalk_runaway_warning", "ptwalk_plateau_warning")
+  if (any(hopeless %in% doubt_classes(doubts))) lacks[] <- 0
   lacks
 }
 

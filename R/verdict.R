@@ -11,7 +11,8 @@ judge_fit <- function(fit, run = open_run(fit)) {
   mixing <- c(split_pair_doubts(fit, core_report(run)$chains), mixing_doubts(found, fit))
   fit$doubts <- c(
     failure_doubts(fit, run),
-    runaway_doubts(fit, mixes = is.null(mixing)) %||% c(mixing, atlas_doubts(fit, summary))
+    plateau_doubts(fit) %||% runaway_doubts(fit, mixes = is.null(mixing)) %||%
+      c(mixing, atlas_doubts(fit, summary))
   )
   fit
 }

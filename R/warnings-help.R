@@ -19,6 +19,7 @@
 #' | `fallback` | The search mapped no mode. | Raise `warmup`. |
 #' | `split` | A chain's two points are stuck in different modes. | Use the adaptive method. |
 #' | `runaway` | A parameter grew without limit, or ran into a bound. | Give it a proper prior. |
+#' | `plateau` | The log density stayed at one number below -9e8. | Return `-Inf` there. |
 #' | `flaw` | The search left out a singularity, or a peak of rounding error. | Mend the target. |
 #' | `nan`, `thrown`, `target` | The target gave `NaN`, failed or warned. | Return `-Inf` there. |
 #' | `unfinished` | The run was cut short. | [resume()] the fit. |
@@ -66,7 +67,7 @@
 #' | `unused` | An argument, or part of one, had no effect. | Check its spelling. |
 #' | `checkpoint` | A checkpoint could not be written. The run goes on. | Mend the folder. |
 #' | `worker` | Workers could not run the target, so one core did. | See [ptwalk_runs]. |
-#' | `gradient` | A saved gradient fails, so [resume()] goes on without it. | Nothing. |
+#' | `gradient` | The gradient is wrong, or fails after [resume()], and is not used. | Mend it. |
 #' | `changed` | A run was continued with data that have changed. | Start a new run. |
 #'
 #' @examples

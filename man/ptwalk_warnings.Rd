@@ -23,6 +23,7 @@ stands for \code{ptwalk_search_warning}.
    \code{fallback} \tab The search mapped no mode. \tab Raise \code{warmup}. \cr
    \code{split} \tab A chain's two points are stuck in different modes. \tab Use the adaptive method. \cr
    \code{runaway} \tab A parameter grew without limit, or ran into a bound. \tab Give it a proper prior. \cr
+   \code{plateau} \tab The log density stayed at one number below -9e8. \tab Return \code{-Inf} there. \cr
    \code{flaw} \tab The search left out a singularity, or a peak of rounding error. \tab Mend the target. \cr
    \code{nan}, \code{thrown}, \code{target} \tab The target gave \code{NaN}, failed or warned. \tab Return \code{-Inf} there. \cr
    \code{unfinished} \tab The run was cut short. \tab \code{\link[=resume]{resume()}} the fit. \cr
@@ -79,7 +80,7 @@ A warning that is raised again has the further class \code{repeated}. Once you h
    \code{unused} \tab An argument, or part of one, had no effect. \tab Check its spelling. \cr
    \code{checkpoint} \tab A checkpoint could not be written. The run goes on. \tab Mend the folder. \cr
    \code{worker} \tab Workers could not run the target, so one core did. \tab See \link{ptwalk_runs}. \cr
-   \code{gradient} \tab A saved gradient fails, so \code{\link[=resume]{resume()}} goes on without it. \tab Nothing. \cr
+   \code{gradient} \tab The gradient is wrong, or fails after \code{\link[=resume]{resume()}}, and is not used. \tab Mend it. \cr
    \code{changed} \tab A run was continued with data that have changed. \tab Start a new run. \cr
 }
 }
