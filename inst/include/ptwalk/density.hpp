@@ -18,6 +18,10 @@ struct CallNotes {
   // A density that can warn counts its warnings here, and gives the first.
   int warnings = 0;
   std::string warning;
+
+  // Whether gradient() will follow log_density() at the same point, if the value is finite. A
+  // density that gets both in one pass can then keep the gradient for it.
+  bool wants_gradient = false;
 };
 
 class Density {
