@@ -9,8 +9,8 @@ age_depth_histories <- function(target, draws) {
     .Call(`_ptwalk_age_depth_histories`, target, draws)
 }
 
-age_depth_filter <- function(model, curves, plan) {
-    .Call(`_ptwalk_age_depth_filter`, model, curves, plan)
+age_depth_filter <- function(model, curves, plan, report) {
+    .Call(`_ptwalk_age_depth_filter`, model, curves, plan, report)
 }
 
 core_partition <- function(chains, bounds) {

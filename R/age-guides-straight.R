@@ -13,26 +13,32 @@ refine_modes <- function(target, rough, settled, scores) {
     return(list(refine_guide(target, settled, 0, scores)))
   }
   split <- stats::qlogis(start$from^(1 / target$model$thick))
-  usual <- refine_guide(target, settled, 0, scores, c(-Inf, split))
-  # A first pass may find too little of the mass.
-  least <- usual$log_mass - 3 * negligible_mode
-  straight <- refine_guide(target, start, 0, scores, c(split, Inf), least)
-  masses <- c(usual$log_mass, straight$log_mass)
-  list(usual, c(straight, start["from"]))[masses >= max(masses) - negligible_mode]
+  refine <- function(straight, least = -Inf) {
+    if (!straight) return(refine_guide(target, settled, 0, scores, c(-Inf, split), least))
+    c(refine_guide(target, start, 0, scores, c(split, Inf), least), start["from"])
+  }
+  # The likelier goes first, so that the other can give up early. Not too early: a first pass may
+  # find too little of the mass.
+  first <- refine(start$likelier)
+  modes <- list(first, refine(!start$likelier, first$log_mass - 3 * negligible_mode))
+  masses <- vapply(modes, `[[`, numeric(1), "log_mass")
+  modes <- modes[masses >= max(masses) - negligible_mode]
+  if (start$likelier) rev(modes) else modes
 }
 
-# Nearly straight `paths`, whose memories are `from` some w on; or NULL if those can have no mass.
+# Nearly straight `paths`, whose memories are `from` some w on, and whether they seem `likelier` than
+# the rest; or NULL if they can have no mass.
 straight_start <- function(target, rough, settled, scores) {
   pieces <- target$grid$pieces
   # Each run of pieces that memory joins would be one line.
-  run <- cumsum(c(TRUE, !utils::head(pieces$remembers, -1)))
+  run <- remembering_runs(pieces)
   longest <- max(tabulate(run))
   if (longest < 5) {
     return(NULL)
   }
   model <- target$model
   line <- straight_target(target, run)
-  found <- settle_paths(line, first_paths(line, rough, 0), 0, scores[, seq_along(line$variables)])
+  found <- settle_paths(line, first_paths(line, rough, 0), 0, scores)
   shapes <- model$mem_strength * c(model$mem_mean, 1 - model$mem_mean)
   log_prior <- stats::pbeta((1 - 1 / longest)^(1 / model$thick), shapes[1], shapes[2],
                             lower.tail = FALSE, log.p = TRUE)
@@ -50,28 +56,18 @@ straight_start <- function(target, rough, settled, scores) {
     rates[, k] <- pmax(rates[, k] + drift, rates[, k] / 10)
   }
   paths <- list(ages = piece_ages(found$paths$ages[, 1], rates, target$grid), rates = rates, w = w)
-  list(paths = paths, from = 1 - 3 / longest)
+  list(paths = paths, from = 1 - 3 / longest, likelier = gain > 0)
 }
 
 # The model with one piece for each `run`. Its `blur` spans how far a core of n sections, with
 # memory 1 - 1 / n, bends away from a line.
 straight_target <- function(target, run) {
   model <- target$model
-  lengths <- target$grid$pieces$length
-  below <- stats::ave(lengths, run, FUN = function(own) sum(own) - cumsum(own))
-  sd <- vapply(model$pieces, function(piece) piece$mean / sqrt(piece$shape), numeric(1))
+  sd <- piece_field(model, "mean") / sqrt(piece_field(model, "shape"))
   bends <- model$thick * sd * sqrt(tabulate(run)[run]) / 2
-  target$blur <- max(bends[target$grid$pieces$remembers])
-  target$grid$pieces <- list(length = c(rowsum(lengths, run)))
-  target$model$groups <- lapply(model$groups, function(group) {
-    piece <- group$places$piece + 1
-    group$places <- list(piece = run[piece] - 1, above = group$places$above + below[piece])
-    group
-  })
-  target$model$pieces <- Map(replace, model$pieces[!duplicated(run, fromLast = TRUE)], "length",
-                             target$grid$pieces$length)
-  target$variables <- c(seq_len(max(run) + 1), "logit_memory")
-  target
+  line <- merged_target(target, run)
+  line$blur <- max(bends[target$grid$pieces$remembers])
+  line
 }
 
 # A straight core has far narrower intervals than its user expects. `memories` are the quantiles of
@@ -81,8 +77,8 @@ check_straight <- function(memories, shares, target) {
   # Far beyond the prior, and lasting over a fifth of the core.
   lasting <- stats::qlogis(max(1 - 5 / length(model$pieces), 0)^(1 / model$thick))
   least <- max(at_scores(memory_quantiles(model), 3.5), lasting)
-  even <- stats::qnorm(stats::ppoints(200))
-  share <- sum(shares * vapply(memories, function(one) mean(at_scores(one, even) > least), 0))
+  beyond <- function(quantiles) mean(at_scores(quantiles, even_scores) > least)
+  share <- sum(shares * vapply(memories, beyond, numeric(1)))
   if (share > 0.05) {
     warn(c(
       "The model would be a nearly straight line, with a memory close to 1, in about

@@ -13,9 +13,13 @@ pass_memories <- c(5, 6, 8, 8, 8)
 
 # The scores at which a parameter's quantiles are tabled, as in src/age/guide.h.
 tabled_scores <- seq(-4.5, 4.5, by = 0.25)
+# Scores of equal probability.
+even_scores <- stats::qnorm(stats::ppoints(200))
 
-# Adds `guides`, `supported_starts` and `init` to a target. `rough` is from rough_ages().
-add_guides <- function(target, rough) {
+# Adds `guides`, `supported_starts`, `init` and `approximation` to a target. `rough` is from
+# rough_ages().
+add_guides <- function(target, rough, progress = FALSE) {
+  target$report <- if (progress) pass_bar() else identity
   dimension <- length(target$variables)
   scores <- with_generator({
     set.seed(1, "Mersenne-Twister", "Inversion")
@@ -23,8 +27,12 @@ add_guides <- function(target, rough) {
   })
   scores <- scores * c(rep(1, plain_paths), seq(1, 2, length.out = plain_paths))
   target$supported_starts <- supported_guess(target$model$lead)$mean
+  merged <- coarse_target(target)
   settle <- function(offset, near = NULL) {
-    settle_paths(target, near$paths %||% first_paths(target, rough, offset), offset, scores)
+    start <- near$merged %||% first_paths(merged, rough, offset)
+    found <- settle_paths(merged, start, offset, scores)
+    list(paths = split_paths(found$paths, merged$run, target, scores), merged = found$paths,
+         log_mass = found$log_mass)
   }
   refine <- function(offset, near = NULL) {
     refine_guide(target, near %||% settle(offset), offset, scores)
@@ -54,7 +62,22 @@ add_guides <- function(target, rough) {
   shares <- exp(masses - log_mean_exp(masses)) / length(masses)
   check_straight(memories, shares, target)
   target$init <- age_depth_init(dimension, column, memories, shares)
+  target$approximation <- normal_approximation(dimension, column, memories, shares)
+  target$report <- NULL
   target
+}
+
+# A function that shows the share of a pass that is done, for as long as its caller lasts.
+pass_bar <- function(envir = parent.frame()) {
+  id <- cli::cli_progress_bar(
+    format = "Preparing the model, {cli::pb_status} {cli::pb_bar} {cli::pb_percent}",
+    total = 100, auto_terminate = FALSE, .envir = envir
+  )
+  pass <- 0
+  function(share) {
+    pass <<- pass + (share == 0)
+    cli::cli_progress_update(id = id, set = 100 * share, status = paste("pass", pass))
+  }
 }
 
 one_guide <- function(guide, offset) {
@@ -66,7 +89,7 @@ one_guide <- function(guide, offset) {
 # or as far beyond as the prior could reach.
 first_paths <- function(target, rough, offset) {
   model <- target$model
-  prior <- function(name) vapply(model$pieces, `[[`, numeric(1), name)
+  prior <- function(name) piece_field(model, name)
   years <- prior("length") * prior("mean")
   scale <- sum(years^2 / prior("shape")) / sum(years)
   reach <- stats::qgamma(1e-6, sum(years) / scale, scale = scale, lower.tail = FALSE)
@@ -92,7 +115,7 @@ run_filter <- function(target, paths, offset, memories, rough) {
                variance = each_slice(supported$variance))
   plan <- c(paths[c("ages", "rates", "w")], list(memories = memories, rough = rough, lead = lead))
   plan$blur <- target[["blur"]]
-  age_depth_filter(target$model, target$curves, plan)
+  age_depth_filter(target$model, target$curves, plan, target$report)
 }
 
 # The paths of `scores` through `guide`, with their `log_weight` against it. `memory` are the
@@ -128,6 +151,7 @@ at_scores <- function(quantiles, scores) {
 
 # Rough passes, until the paths stay where they were. Gives them, and their `log_mass`.
 settle_paths <- function(target, paths, offset, scores) {
+  scores <- scores[, seq_along(target$variables)]
   spread <- function(ages) apply(ages, 2, stats::sd)
   for (pass in seq_len(most_rough_passes)) {
     before <- paths$ages
@@ -138,7 +162,7 @@ settle_paths <- function(target, paths, offset, scores) {
     if (all(abs(moved) < 0.3, na.rm = TRUE)) break
   }
   # The filter leaves a constant out of each innovation's prior.
-  shapes <- vapply(target$model$pieces, `[[`, numeric(1), "shape")
+  shapes <- piece_field(target$model, "shape")
   log_prior <- sum(log(2) + shapes * (log(shapes) - 1) - lgamma(shapes))
   lead <- target$model$lead
   log_influx <- lead_decay * (offset - target$model$youngest)
@@ -193,6 +217,14 @@ grid_quantiles <- function(values, logs, scores) {
   mass <- exp(logs - max(logs)) + 1e-12
   edges <- values[1] + diff(values[1:2]) * (seq(0, length(values)) - 0.5)
   stats::approx(c(0, cumsum(mass)) / sum(mass), edges, stats::pnorm(scores))$y
+}
+
+# The scores are standard normal, and logit R, at `position`, has the moments of all `memories`.
+normal_approximation <- function(dimension, position, memories, shares) {
+  logits <- vapply(memories, at_scores, even_scores, scores = even_scores)
+  moments <- stats::cov.wt(cbind(c(logits)), shares[col(logits)])
+  list(centre = replace(numeric(dimension), position, moments$center),
+       sds = replace(rep(1, dimension), position, sqrt(moments$cov)))
 }
 
 # Standard normal scores, and logit R, at `position`, from the quantiles of one of `memories`. Even

@@ -18,6 +18,8 @@ core_model <- function(target) {
   ))
 }
 
+piece_field <- function(model, name) vapply(model$pieces, `[[`, numeric(1), name)
+
 group_dates <- function(dates, grid, curve_codes) {
   groups <- split(dates, list(dates$cc, dates$t_a), drop = TRUE)
   lapply(unname(groups), function(group) {

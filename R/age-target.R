@@ -186,8 +186,6 @@ age_depth_target <- function(dates, thick = if (is.null(lead)) 5 else 1,
   )
   target$model <- core_model(target)
   target$variables <- core_variables(target)
-  size <- length(target$variables)
-  target$approximation <- list(centre = numeric(size), sds = rep(1, size))
   add_guides(target, rough)
 }
 

@@ -32,14 +32,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // age_depth_filter
-SEXP age_depth_filter(SEXP model, SEXP curves, SEXP plan);
-RcppExport SEXP _ptwalk_age_depth_filter(SEXP modelSEXP, SEXP curvesSEXP, SEXP planSEXP) {
+SEXP age_depth_filter(SEXP model, SEXP curves, SEXP plan, SEXP report);
+RcppExport SEXP _ptwalk_age_depth_filter(SEXP modelSEXP, SEXP curvesSEXP, SEXP planSEXP, SEXP reportSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< SEXP >::type curves(curvesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
-    rcpp_result_gen = Rcpp::wrap(age_depth_filter(model, curves, plan));
+    Rcpp::traits::input_parameter< SEXP >::type report(reportSEXP);
+    rcpp_result_gen = Rcpp::wrap(age_depth_filter(model, curves, plan, report));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -526,7 +527,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_open_age_depth", (DL_FUNC) &_ptwalk_open_age_depth, 1},
     {"_ptwalk_age_depth_histories", (DL_FUNC) &_ptwalk_age_depth_histories, 2},
-    {"_ptwalk_age_depth_filter", (DL_FUNC) &_ptwalk_age_depth_filter, 3},
+    {"_ptwalk_age_depth_filter", (DL_FUNC) &_ptwalk_age_depth_filter, 4},
     {"_ptwalk_core_partition", (DL_FUNC) &_ptwalk_core_partition, 2},
     {"_ptwalk_core_log_densities", (DL_FUNC) &_ptwalk_core_log_densities, 4},
     {"_ptwalk_core_bridge", (DL_FUNC) &_ptwalk_core_bridge, 8},

@@ -35,7 +35,7 @@ class AgeDepth final : public ptwalk::Density {
   double log_density(const double* x, int dimension) override {
     const int pieces = size_of(model_.pieces);
     jacobian_ = {};
-    double total = set_memory(x[pieces + 1]);
+    double total = model_.log_constant + set_memory(x[pieces + 1]);
     total += set_history(x, dimension);
     // Far out, numbers overflow.
     if (!std::isfinite(total + history_.ages[0])) return -infinity;
@@ -45,7 +45,7 @@ class AgeDepth final : public ptwalk::Density {
       influx_ = std::exp(-decay * history_.ages[0]);
       move_top_to(model_.youngest);
     }
-    if (history_.ages[0] < model_.youngest) return -infinity;
+    if (!model_.allows(history_)) return -infinity;
     total += model_.log_prior(history_.innovations) + jacobian_.log() + log_likelihood();
     return std::isfinite(total) ? total : -infinity;
   }
@@ -56,15 +56,19 @@ class AgeDepth final : public ptwalk::Density {
   // logit R, with the top's age or with the log influx and the supported activities.
   SEXP histories(const ptwalk::Matrix& points) {
     const ptwalk::Index count = points.rows();
-    ptwalk::Matrix rates(count, history_.rates.size());
+    const ptwalk::Matrix columns = points.transpose();
+    ptwalk::Matrix rates(history_.rates.size(), count);
     ptwalk::Matrix supported(count, size_of(lead_.levels()));
     ptwalk::Matrix others(count, 6);
+    double density = 0;
     for (ptwalk::Index i = 0; i < count; ++i) {
-      const ptwalk::Vector x = points.row(i);
-      const double density = log_density(x.data(), size_of(x));
+      // A chain that refuses a move repeats its point.
+      if (i == 0 || columns.col(i) != columns.col(i - 1)) {
+        density = log_density(columns.col(i).data(), static_cast<int>(columns.rows()));
+      }
       const double energy = jacobian_.log() + log_spare_prior_ - density;
       others.row(i) << history_.ages[0], traced_top_, memory_, influx_, energy, density;
-      rates.row(i) = history_.rates;
+      rates.col(i) = history_.rates;
       supported.row(i) = ptwalk::as_vector(lead_.levels());
     }
     glue::Record record;
@@ -72,7 +76,7 @@ class AgeDepth final : public ptwalk::Density {
     for (const char* name : {"top", "traced_top", "w", "influx", "energy", "log_density"}) {
       record.add(name, ptwalk::Vector(others.col(column++)));
     }
-    return record.add("rates", rates).add("supported", supported);
+    return record.add("rates", ptwalk::Matrix(rates.transpose())).add("supported", supported);
   }
 
  private:

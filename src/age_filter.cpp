@@ -21,7 +21,10 @@ constexpr int least_ages = 8;
 constexpr int most_ages = 96;
 constexpr int least_rates = 3;
 constexpr int most_rates = 24;
-constexpr int most_states = 40000;  // of all pieces, unless each has the least rates
+// A piece has room for its share of the first, or else for the second. So the work is at most
+// linear in the pieces, even where the tolerance is out of reach.
+constexpr int core_states = 40000;
+constexpr int piece_states = 100;
 
 struct Plan {
   std::vector<double> memories;
@@ -61,11 +64,12 @@ class Filter {
     nodes_.lags.assign(plan_.memories.size(), 0);
   }
 
-  SEXP run() {
+  SEXP run(const Rcpp::Function& report) {
     Rcpp::List tables(model_.pieces.size());
     std::vector<Nodes> nodes;
     for (piece_ = 0; piece_ < size_of(model_.pieces); ++piece_) {
       Rcpp::checkUserInterrupt();
+      report(static_cast<double>(piece_) / size_of(model_.pieces));
       tables[piece_] = write_table(descend());
       nodes.push_back(nodes_);
     }
@@ -194,10 +198,13 @@ class Filter {
     const auto across_ages = error_along([&](int i, double age) { return at(i, age, rates[i]); });
     const auto across_rates = error_along([&](int i, double rate) { return at(i, ages[i], rate); });
     levels_ = score_levels(19);
-    nodes_.ages = Axis(ages, 0.25).refine(least_ages, most_ages, tolerance, across_ages);
-    const int room = most_states / size_of(model_.pieces) / size_of(nodes_.ages);
-    nodes_.rates =
-        Axis(rates, 0).refine(least_rates, std::min(most_rates, room), tolerance, across_rates);
+    Axis age_axis(ages, 0.25);
+    Axis rate_axis(rates, 0);
+    age_axis.divide(least_ages, across_ages);
+    rate_axis.divide(least_rates, across_rates);
+    refine(age_axis, rate_axis, tolerance);
+    nodes_.ages = age_axis.nodes();
+    nodes_.rates = rate_axis.nodes();
 
     // 19, 37 or 73 scores: the fewest that show the shape of the quantiles.
     levels_ = score_levels(73);
@@ -209,6 +216,21 @@ class Filter {
       errors[1] += probe.thinning_error(2, levels_) / probes;
     }
     levels_ = score_levels(errors[0] <= tolerance ? 19 : errors[1] <= tolerance ? 37 : 73);
+  }
+
+  // Adds the node that gains most for the states that it costs, while there is room.
+  void refine(Axis& ages, Axis& rates, double tolerance) const {
+    const int room = std::max(core_states / size_of(model_.pieces), piece_states);
+    const auto worth = [&](const Axis& axis, int most, const Axis& other) {
+      const bool open = axis.size() < most && (axis.size() + 1) * other.size() <= room;
+      return open && axis.worst_loss() > tolerance ? axis.worst_loss() / other.size() : 0;
+    };
+    for (;;) {
+      const double of_ages = worth(ages, most_ages, rates);
+      const double of_rates = worth(rates, most_rates, ages);
+      if (of_ages == 0 && of_rates == 0) return;
+      (of_ages > of_rates ? ages : rates).halve();
+    }
   }
 
   // A state with these coordinates. An open slice is taken to have had one rate so far.
@@ -243,6 +265,7 @@ class Filter {
       add_edges({model_.youngest - 1, model_.youngest}, top_for(state.carried).age,
                 piece.length * scale);
     }
+    cut_edges(std::sqrt(piece.most / piece.mean));
     histogram_.fit(edges_, [&](double root, double width) {
       const double own = state.carried + scale * root * root;
       const double rates = 2 * scale * root * width;
@@ -279,6 +302,12 @@ class Filter {
     edges_.swap(merged_);
   }
 
+  void cut_edges(double most) {
+    if (edges_.back() <= most) return;
+    edges_.erase(std::lower_bound(edges_.begin(), edges_.end(), most), edges_.end());
+    edges_.push_back(most);
+  }
+
   double log_top_prior(double age) const {
     if (model_.has_both()) return model_.log_spare_prior(age);
     if (!model_.lead.present()) return log_barrier(model_.youngest - age);
@@ -306,8 +335,9 @@ class Filter {
 }  // namespace
 }  // namespace age
 
-// A guide, with the `log_likelihood` of each of its memories.
+// A guide, with the `log_likelihood` of each of its memories. `report` is called now and then, with
+// the share that is done.
 // [[Rcpp::export(rng = false)]]
-SEXP age_depth_filter(SEXP model, SEXP curves, SEXP plan) {
-  return age::Filter(model, curves, plan).run();
+SEXP age_depth_filter(SEXP model, SEXP curves, SEXP plan, SEXP report) {
+  return age::Filter(model, curves, plan).run(report);
 }

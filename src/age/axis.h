@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
 #include <queue>
 #include <vector>
@@ -12,6 +13,10 @@ namespace age {
 
 class Axis {
  public:
+  // The squared error of interpolating between the nodes `from` and `to`, for a path that is moved
+  // along the axis to `value`.
+  using Error = std::function<double(int path, double value, double from, double to)>;
+
   // The axis goes on past the values by `reach` times their span. A guide whose paths had stopped
   // short of some mass would otherwise never find it.
   Axis(const std::vector<double>& values, double reach) : paths_(values.size()) {
@@ -34,27 +39,30 @@ class Axis {
     return nodes_at(shares);
   }
 
-  // From spread(least), halves the worst interval until its squared error, times its share of the
-  // paths, is within `tolerance`. `error(path, value, from, to)` is the squared error of
-  // interpolating between two nodes, for a path that is moved along the axis to `value`.
-  template <class Error>
-  std::vector<double> refine(int least, int most, double tolerance, const Error& error) const {
-    std::priority_queue<Interval> intervals;
-    const auto add = [&](double from, double to) {
-      intervals.push({loss(value_at(from), value_at(to), error), from, to});
-    };
-    std::vector<double> shares{0};
+  // Cuts the axis as spread(least) does, into intervals that halve() may then cut further.
+  void divide(int least, Error error) {
+    error_ = std::move(error);
     for (int i = 1; i < least; ++i) {
-      shares.push_back(i / (least - 1.0));
-      add(shares[i - 1], shares[i]);
+      shares_.push_back(i / (least - 1.0));
+      add(shares_[i - 1], shares_[i]);
     }
-    while (size_of(shares) < most && intervals.top().loss > tolerance) {
-      const Interval worst = intervals.top();
-      intervals.pop();
-      shares.push_back((worst.from + worst.to) / 2);
-      add(worst.from, shares.back());
-      add(shares.back(), worst.to);
-    }
+  }
+
+  int size() const { return size_of(shares_); }
+
+  // The squared error of the worst interval, times its share of the paths.
+  double worst_loss() const { return intervals_.top().loss; }
+
+  void halve() {
+    const Interval worst = intervals_.top();
+    intervals_.pop();
+    shares_.push_back((worst.from + worst.to) / 2);
+    add(worst.from, shares_.back());
+    add(shares_.back(), worst.to);
+  }
+
+  std::vector<double> nodes() const {
+    std::vector<double> shares = shares_;
     std::sort(shares.begin(), shares.end());
     return nodes_at(shares);
   }
@@ -84,15 +92,18 @@ class Axis {
     }
   }
 
-  template <class Error>
-  double loss(double from, double to, const Error& error) const {
+  void add(double from, double to) {
+    intervals_.push({loss(value_at(from), value_at(to)), from, to});
+  }
+
+  double loss(double from, double to) const {
     const auto first = std::upper_bound(sorted_.begin(), sorted_.end(), from);
     const auto count = static_cast<int>(std::lower_bound(first, sorted_.end(), to) - first);
     const int probes = std::min(count, 3);
     double total = 0;
     for (int i = 0; i < probes; ++i) {
       const auto rank = first - sorted_.begin() + (2 * i + 1) * count / (2 * probes);
-      total += error(paths_[rank], sorted_[rank], from, to) * count / probes;
+      total += error_(paths_[rank], sorted_[rank], from, to) * count / probes;
     }
     return total / size_of(paths_);
   }
@@ -109,7 +120,10 @@ class Axis {
 
   std::vector<int> paths_;  // in order of their values
   std::vector<double> sorted_;
-  std::vector<double> way_;  // the running sum of the square roots of the gaps
+  std::vector<double> way_;        // the running sum of the square roots of the gaps
+  std::vector<double> shares_{0};  // of the way, at the nodes so far
+  std::priority_queue<Interval> intervals_;
+  Error error_;
 };
 
 }  // namespace age

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <optional>
 #include <vector>
 
 #include "guide.h"
@@ -114,9 +113,13 @@ class Measurements {
       lowest_ = std::min(lowest_, lead_->tops.above[i]);
     }
     if (lead_->present() && lead_->deepest.piece[0] == piece) {
-      limited_ = lead_->deepest.above[0];
-      lowest_ = std::min(lowest_, *limited_);
+      limits_.push_back({lead_->deepest.above[0], lead_->limit + setting.offset});
     }
+    // With lead alone the ages here are v, on which `oldest` sets no fixed bound.
+    if (model.oldest < infinity && !model.groups.empty() && model.bottom.piece[0] == piece) {
+      limits_.push_back({model.bottom.above[0], model.oldest});
+    }
+    for (const Limit& limit : limits_) lowest_ = std::min(lowest_, limit.above);
   }
 
   // The height of the lowest above the piece's bottom.
@@ -141,7 +144,7 @@ class Measurements {
       const double spread = 1 + gap * gap / (2 * Lead::t_b * variance);
       total -= (Lead::t_a + 0.5) * std::log(spread < 1e300 ? spread : 1e300);
     }
-    if (limited_) total += log_barrier(v - *limited_ * rate - lead_->limit);
+    for (const Limit& limit : limits_) total += log_barrier(age - limit.above * rate - limit.age);
     return total;
   }
 
@@ -152,11 +155,17 @@ class Measurements {
     double bottom;
   };
 
+  // The most that the age may be, at a height above the piece's bottom.
+  struct Limit {
+    double above;
+    double age;
+  };
+
   const Lead* lead_;
   const LeadSetting* setting_;
   std::vector<Window> dates_;
   std::vector<Slice> slices_;
-  std::optional<double> limited_;  // the height at which the lead's limit applies
+  std::vector<Limit> limits_;
   double lowest_ = infinity;
 };
 

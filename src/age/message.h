@@ -18,9 +18,12 @@ class Message {
         lag_(nodes_.lags[layer]),
         power_(power),
         top_(*std::max_element(logs.begin(), logs.end())),
-        bends_(logs.size()) {
+        across_ages_(logs.size()),
+        across_rates_(logs.size()) {
     for (const double log : logs) roots_.push_back(std::exp((log - top_) / power_) + 1e-300);
-    if (power > 1 && ages().size() > 2) bend();
+    if (power == 1) return;
+    bend(nodes_.ages, size_of(nodes_.rates), across_ages_);
+    bend(nodes_.rates, 1, across_rates_);
   }
 
   const std::vector<double>& ages() const { return nodes_.ages; }
@@ -34,10 +37,14 @@ class Message {
     };
     const double age = age_of(state);
     const auto [lower, upper, share] = locate(ages(), age);
-    const double first = at(roots_, lower);
-    const double second = at(roots_, upper);
-    double log_root =
-        std::log((1 - share) * first + share * second - share * (1 - share) * at(bends_, lower));
+    const auto root_at = [&](int node) {
+      const double bend = across_rates_[node * nodes_.rates.size() + across.lower];
+      return at(roots_, node) - across.share * (1 - across.share) * bend;
+    };
+    const double first = root_at(lower);
+    const double second = root_at(upper);
+    double log_root = std::log((1 - share) * first + share * second -
+                               share * (1 - share) * at(across_ages_, lower));
     // Past its ends it goes on falling, if it was.
     const double beyond = std::max(ages()[lower] - age, age - ages()[upper]);
     if (beyond > 0) {
@@ -48,28 +55,27 @@ class Message {
   }
 
  private:
-  // Between two ages it follows a parabola, if the curvatures at both agree. That is kept within a
-  // half of the line, in the log, so that it makes up no peak.
-  void bend() {
-    const std::vector<double>& x = ages();
-    const int stride = size_of(nodes_.rates);
-    const auto curvature = [&](int node, int rate) {
-      const int i = std::clamp(node, 1, size_of(x) - 2);
-      const int at = i * stride + rate;
-      const double ahead = (roots_[at + stride] - roots_[at]) / (x[i + 1] - x[i]);
-      const double back = (roots_[at] - roots_[at - stride]) / (x[i] - x[i - 1]);
-      return (ahead - back) / (x[i + 1] - x[i - 1]);
-    };
-    for (int node = 0; node + 1 < size_of(x); ++node) {
-      for (int rate = 0; rate < stride; ++rate) {
-        const double first = curvature(node, rate);
-        const double second = curvature(node + 1, rate);
-        if (!(first * second > 0)) continue;
-        const int at = node * stride + rate;
-        const double bend = 2 * first * second / (first + second) * square(x[node + 1] - x[node]);
-        const double most = 2 / power_ * std::min(roots_[at], roots_[at + stride]);
-        bends_[at] = std::clamp(bend, -most, most);
-      }
+  // Between two nodes it follows a parabola, if the curvatures at both agree. That is kept within a
+  // half of the line, in the log, so that it makes up no peak. The nodes are at `x` along one axis,
+  // on which their roots lie `stride` apart.
+  void bend(const std::vector<double>& x, int stride, std::vector<double>& bends) const {
+    if (x.size() < 3) return;
+    for (int at = 0; at < size_of(roots_); ++at) {
+      const int node = at / stride % size_of(x);
+      if (node + 1 == size_of(x)) continue;
+      const auto curvature = [&](int near) {
+        const int i = std::clamp(near, 1, size_of(x) - 2);
+        const int middle = at + (i - node) * stride;
+        const double ahead = (roots_[middle + stride] - roots_[middle]) / (x[i + 1] - x[i]);
+        const double back = (roots_[middle] - roots_[middle - stride]) / (x[i] - x[i - 1]);
+        return (ahead - back) / (x[i + 1] - x[i - 1]);
+      };
+      const double first = curvature(node);
+      const double second = curvature(node + 1);
+      if (!(first * second > 0)) continue;
+      const double bend = 2 * first * second / (first + second) * square(x[node + 1] - x[node]);
+      const double most = 2 / power_ * std::min(roots_[at], roots_[at + stride]);
+      bends[at] = std::clamp(bend, -most, most);
     }
   }
 
@@ -78,7 +84,8 @@ class Message {
   double power_;
   double top_;
   std::vector<double> roots_;
-  std::vector<double> bends_;
+  std::vector<double> across_ages_;  // how far it bends from each node to the next
+  std::vector<double> across_rates_;
 };
 
 }  // namespace age
