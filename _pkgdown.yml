@@ -17,8 +17,10 @@ reference:
       - read_core
       - age_depth_target
       - ages_at
+      - rates_at
       - summary.ptwalk_age_depth
       - date_table
+      - calibrated_ages
       - age_series
       - plot.ptwalk_age_depth
       - write_bacon

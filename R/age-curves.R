@@ -74,7 +74,8 @@ check_on_curve <- function(dates, curve, cc, postbomb) {
   limits <- paste0(name, ", which spans ", min(curve$mean), " to ", max(curve$mean),
                    " radiocarbon years.")
   refuse_dates(dates, young > 3, paste("is too young for", limits), young_remedy)
-  refuse_dates(dates, old > 3, paste("is too old for", limits), "Check its age, or leave it out.")
+  refuse_dates(dates, old > 3 & date_sides(dates) <= 0, paste("is too old for", limits),
+               "Check its age, or write it as a bound, such as {.val >45000}.")
   near <- dates$id[young > 0 | old > -2]
   if (length(near) > 0) {
     warn(c(
@@ -84,7 +85,14 @@ check_on_curve <- function(dates, curve, cc, postbomb) {
   }
 }
 
-date_variance <- function(dates) dates$error^2 + dates$delta_sd^2
+# A bound that has no error is sharp to a year.
+date_variance <- function(dates) replace(dates$error, is.na(dates$error), 1)^2 + dates$delta_sd^2
+
+# 1 for a date that says only "older than", -1 for "younger than", and 0 for any other.
+date_sides <- function(dates) {
+  bound <- dates[["bound"]] %||% character(nrow(dates))
+  (bound == ">") - (bound == "<")
+}
 
 # How many standard deviations older each date is than its age in each history, which is a row of
 # `ages`. The curve goes on as in src/age/curve.h.
@@ -101,11 +109,12 @@ date_misfits <- function(dates, curves, ages) {
     gaps[on] <- ifelse(young > 0, abs(gap) + 20 * young, gap)
     variance[on] <- variance[on] + at(curve$sd)^2
   }
+  gaps[date_sides(dates)[col(ages)] * gaps < 0] <- 0
   gaps / sqrt(variance)
 }
 
-# One date's calibrated distribution, on its own: `age` and `density`, whose peak is 1.
-# It spans the ages at which the density is at least `cutoff`.
+# One date's calibrated distribution, on its own: `age`, `density`, whose peak is 1, and
+# `curve_sd`. It spans the ages at which the density is at least `cutoff`.
 calibrate_date <- function(date, curves, cutoff = 0.005, points = 300) {
   measured <- date$age - date$delta_r
   curve <- curves[[as.character(date$cc)]]
@@ -127,15 +136,17 @@ calibrate_date <- function(date, curves, cutoff = 0.005, points = 300) {
     list(age = ages, mean = at(curve$mean), sd = at(curve$sd))
   }
   seen <- zoom(zoom(curve))
-  list(age = seen$age, density = density(seen))
+  list(age = seen$age, density = density(seen), curve_sd = seen$sd)
 }
 
-# The mean `age` and the `sd` of each date's calibrated distribution.
+# The mean `age` and the `sd` of each date's calibrated distribution, and the `curve_sd` there. A
+# bound counts as a date.
 rough_ages <- function(dates, curves) {
   moments <- vapply(seq_len(nrow(dates)), function(i) {
     one <- calibrate_date(dates[i, ], curves)
     mean <- stats::weighted.mean(one$age, one$density)
-    c(age = mean, sd = sqrt(stats::weighted.mean((one$age - mean)^2, one$density)))
-  }, c(age = 0, sd = 0))
+    c(age = mean, sd = sqrt(stats::weighted.mean((one$age - mean)^2, one$density)),
+      curve_sd = stats::weighted.mean(one$curve_sd, one$density))
+  }, c(age = 0, sd = 0, curve_sd = 0))
   as.data.frame(t(moments))
 }

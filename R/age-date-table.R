@@ -16,8 +16,10 @@
 #'   * `calibrated`, `calibrated_lower` and `calibrated_upper`: a median and an interval.
 #'   * `modelled`, `modelled_lower` and `modelled_upper`: the same, for the model.
 #'   * `misfit`: by how many standard deviations the date is older than the model, at the median.
-#'   * `outlier`: whether most draws are over three standard deviations from it. The model passes
-#'     such a date by, and the plot marks it.
+#'   * `outlier`: whether `outlier_prob` is over a half. The model passes such a date by, and the
+#'     plot marks it.
+#'   * `outlier_prob`: the probability that it is over three standard deviations from the true age.
+#'   * `bound`, if any date is one: see [read_core()]. Its calibrated interval is open at one end.
 #'
 #'   For lead, the first columns are `id`, `depth`, `activity`, `error`, and the model's activity as
 #'   `fitted`, `fitted_lower` and `fitted_upper`. A positive `misfit` is too high an activity. The
@@ -58,7 +60,7 @@ date_table <- function(fit, prob = 0.95, bc_ad = FALSE, lead = NULL) {
     dates$curve <- c("none", curve_names[1:3], "custom")[dates$cc + 1]
     cbind(dates[c("id", "depth", "age", "error", "curve", "delta_r", "delta_sd")],
           ages("calibrated", calibrated_quantiles(dates, target$curves, probs)),
-          modelled(dates$depth), fit_of_dates(target, found))
+          modelled(dates$depth), fit_of_dates(target, found), dates[names(dates) == "bound"])
   }
   carry_doubts(structure(table, class = c("ptwalk_date_table", "data.frame")), fit$doubts)
 }
@@ -74,24 +76,16 @@ print.ptwalk_date_table <- function(x, ...) {
     shown[columns] <- lapply(shown[columns], round, digits)
   }
   if (is.numeric(shown[["misfit"]])) shown$misfit <- round(shown$misfit, 1)
+  if (is.numeric(shown[["outlier_prob"]])) shown$outlier_prob <- round(shown$outlier_prob, 2)
   print(shown, ...)
   invisible(x)
 }
 
-# One row a date.
-calibrated_quantiles <- function(dates, curves, probs) {
-  # So many degrees of freedom make the errors normal.
-  dates[c("t_a", "t_b")] <- 1e7
-  t(vapply(seq_len(nrow(dates)), function(i) {
-    one <- calibrate_date(dates[i, ], curves, cutoff = 1e-6, points = 2000)
-    grid_quantiles(one$age, log(one$density), stats::qnorm(probs))
-  }, probs))
-}
-
 # `misfits` has one row a history, and one column a measurement.
 judge_misfits <- function(misfits) {
-  data.frame(misfit = column_quantiles(misfits, 0.5)[, 1],
-             outlier = unname(colMeans(abs(misfits) > 3) > 0.5))
+  outlier_prob <- unname(colMeans(abs(misfits) > 3))
+  data.frame(misfit = column_quantiles(misfits, 0.5)[, 1], outlier = outlier_prob > 0.5,
+             outlier_prob)
 }
 
 fit_of_dates <- function(target, histories) {

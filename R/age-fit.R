@@ -15,10 +15,13 @@ table_draws <- 4000
 #'   sections. All those in a slump have one age. The depth of a hiatus has the age just above it.
 #' @param bc_ad (logical) Whether to give years BC/AD, which are 1950 less the age in cal BP. So
 #'   years BC are negative, and 0 is 1 BC.
+#' @param draws (whole number or `NULL`) The most draws to give, evenly spaced through all the
+#'   chains. The default is all.
 #'
 #' @return A matrix of ages in cal BP, with one row a draw and one column a depth. The chains come
 #'   one after another. It may have up to 250 million elements, which take 2 GB. Any warning that
 #'   the run raised is raised again.
+#' @seealso [rates_at()], for the rates of the same histories.
 #' @examplesIf requireNamespace("rintcal", quietly = TRUE)
 #' # A simulated core.
 #' file <- system.file("extdata", "simulated-core.csv", package = "ptwalk")
@@ -28,10 +31,11 @@ table_draws <- 4000
 #' # How long did the layer between them take to form?
 #' quantile(ages[, 2] - ages[, 1], c(0.025, 0.5, 0.975))
 #' @export
-ages_at <- function(fit, depths, bc_ad = FALSE) {
+ages_at <- function(fit, depths, bc_ad = FALSE, draws = NULL) {
   target <- core_of(fit)
-  depths <- check_depths(if (!missing(depths)) depths, target$grid, sum(chain_sizes(fit$draws)))
-  ages <- history_ages(histories(target, as.matrix(fit)), depths, target$grid)
+  points <- thinned_draws(fit, draws)
+  depths <- check_depths(if (!missing(depths)) depths, target$grid, nrow(points))
+  ages <- history_ages(histories(target, points), depths, target$grid)
   carry_doubts(on_scale(ages, bc_ad), fit$doubts)
 }
 
@@ -65,14 +69,18 @@ check_depths <- function(depths, grid, draws, name = "depths") {
       }
     ))
   }
-  if (as.double(draws) * length(depths) > max_ages) {
+  check_room(draws, length(depths), "depths")
+  as.double(depths)
+}
+
+check_room <- function(draws, count, what) {
+  if (as.double(draws) * count > max_ages) {
     abort(c(
-      "{format_count(draws)} draws at {format_count(length(depths))} depths are more than the limit
-       of {format_count(max_ages)} ages.",
-      i = "Take {format_count(max_ages %/% draws)} depths at a time, or raise {.arg thin}."
+      "{format_count(draws)} draws at {format_count(count)} {what} are more than the limit of
+       {format_count(max_ages)} numbers.",
+      i = "Take {format_count(max_ages %/% draws)} {what} at a time, or fewer draws."
     ))
   }
-  as.double(depths)
 }
 
 # One history for each of `draws`, as a list: the `top`'s age; `w`; the `energy`, which is minus the
@@ -93,9 +101,10 @@ history_ages <- function(histories, depths, grid) {
   below <- without_slumps(depths, grid) - grid$pieces$top[piece]
   ages <- matrix(0, length(histories$top), length(depths), dimnames = list(NULL, depths))
   top <- histories$top
-  for (k in seq_len(max(piece, 0))) {
+  within <- split(seq_along(piece), factor(piece, seq_len(max(piece, 0))))
+  for (k in seq_along(within)) {
     rate <- histories$rates[, k]
-    for (j in which(piece == k)) ages[, j] <- top + below[j] * rate
+    for (j in within[[k]]) ages[, j] <- top + below[j] * rate
     top <- top + grid$pieces$length[k] * rate
   }
   ages
@@ -106,6 +115,10 @@ spaced_draws <- function(fit, count) {
   check_has_draws(fit)
   draws <- as.matrix(fit)
   draws[round(seq(1, nrow(draws), length.out = min(count, nrow(draws)))), , drop = FALSE]
+}
+
+thinned_draws <- function(fit, draws) {
+  if (is.null(draws)) as.matrix(fit) else spaced_draws(fit, check_count(draws))
 }
 
 # For each column of `values`, its quantiles: one row a column.

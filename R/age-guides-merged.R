@@ -7,8 +7,8 @@ most_rough_pieces <- 50
 # Numbers the runs of pieces that memory joins. None holds a break.
 remembering_runs <- function(pieces) cumsum(c(TRUE, !utils::head(pieces$remembers, -1)))
 
-# The model with one piece for each `run`, with the prior of the run's last piece. Lead's pieces must
-# be runs of their own.
+# The model with one piece for each `run`, with the prior of the run's last piece. Lead's pieces
+# must be runs of their own.
 merged_target <- function(target, run) {
   lengths <- target$grid$pieces$length
   below <- stats::ave(lengths, run, FUN = function(own) sum(own) - cumsum(own))
@@ -50,8 +50,9 @@ coarse_target <- function(target) {
 split_paths <- function(paths, run, target, scores) {
   count <- nrow(paths$rates)
   step <- rep(1 / (3 * sqrt(piece_field(target$model, "shape"))), each = count)
-  # The cube root of a gamma is nearly normal.
-  gammas <- pmax(1 + step * (scores[rev(seq_len(count)), seq_along(run), drop = FALSE] - step), 0.01)^3
+  # Other rows of the scores than the paths had. The cube root of a gamma is nearly normal.
+  normals <- scores[rev(seq_len(count)), seq_along(run), drop = FALSE]
+  gammas <- pmax(1 + step * (normals - step), 0.01)^3
   lengths <- target$grid$pieces$length
   means <- t(rowsum(t(gammas) * lengths, run) / c(rowsum(lengths, run)))
   rates <- gammas * (paths$rates / means)[, run, drop = FALSE]

@@ -26,8 +26,8 @@ refine_modes <- function(target, rough, settled, scores) {
   if (start$likelier) rev(modes) else modes
 }
 
-# Nearly straight `paths`, whose memories are `from` some w on, and whether they seem `likelier` than
-# the rest; or NULL if they can have no mass.
+# Nearly straight `paths`, whose memories are `from` some w on, and whether they seem `likelier`
+# than the rest; or NULL if they can have no mass.
 straight_start <- function(target, rough, settled, scores) {
   pieces <- target$grid$pieces
   # Each run of pieces that memory joins would be one line.

@@ -21,10 +21,8 @@ even_scores <- stats::qnorm(stats::ppoints(200))
 add_guides <- function(target, rough, progress = FALSE) {
   target$report <- if (progress) pass_bar() else identity
   dimension <- length(target$variables)
-  scores <- with_generator({
-    set.seed(1, "Mersenne-Twister", "Inversion")
-    matrix(stats::rnorm(2 * plain_paths * dimension), ncol = dimension)
-  })
+  scores <- with_fixed_generator(stats::rnorm(2 * plain_paths * dimension))
+  scores <- matrix(scores, ncol = dimension)
   scores <- scores * c(rep(1, plain_paths), seq(1, 2, length.out = plain_paths))
   target$supported_starts <- supported_guess(target$model$lead)$mean
   merged <- coarse_target(target)
@@ -67,6 +65,14 @@ add_guides <- function(target, rough, progress = FALSE) {
   target
 }
 
+# A target must not depend on the state of R's generator, nor change it.
+with_fixed_generator <- function(code) {
+  with_generator({
+    set.seed(1, "Mersenne-Twister", "Inversion", "Rejection")
+    code
+  })
+}
+
 # A function that shows the share of a pass that is done, for as long as its caller lasts.
 pass_bar <- function(envir = parent.frame()) {
   id <- cli::cli_progress_bar(
@@ -97,12 +103,16 @@ first_paths <- function(target, rough, offset) {
   youngest <- if (!is.null(lead) && nrow(rough) == 0) {
     -log(100 * max(influx_guess(target), lead$influx_mean)) / lead_decay
   } else {
-    max(min(rough$age - 10 * rough$sd) - reach, model$youngest)
+    max(min(rough$age - 10 * rough$sd, model$oldest) - reach, model$youngest)
   }
   if (!is.null(lead) && nrow(rough) > 0) youngest <- model$youngest
   limit <- max(lead$limit + offset, youngest + 1)
   oldest <- rep(max(rough$age + 10 * rough$sd, limit) + reach, length(years) + 1)
   oldest[seq_len(max(lead$bottoms$piece + 1, 0))] <- limit
+  if (nrow(rough) > 0) {
+    above <- seq_len(model$bottom$piece + 1)
+    oldest[above] <- pmin(oldest[above], model$oldest)
+  }
   even <- seq(0, 1, length.out = 200)
   list(ages = youngest + outer(even, oldest - youngest), rates = outer(3 * even, prior("mean")),
        w = 0 * even)

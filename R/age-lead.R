@@ -40,19 +40,26 @@ locate_onward <- function(depths, grid) {
   places
 }
 
-supported_groups <- function(lead) {
+# What was measured of the supported activities: each `value`, its `sd`, and the `group` of slices
+# whose activity that is.
+supported_measurements <- function(lead) {
   all <- lead$slices
-  group <- function(values, sd, slices) {
-    precision <- sum(sd^-2, na.rm = TRUE)
-    measured <- if (precision > 0) sum(values / sd^2, na.rm = TRUE) / precision else 0
-    list(measured = measured, precision = precision, slices = slices - 1)
-  }
-  if (lead$radium == "varying") {
-    return(Map(group, all$radium, all$radium_sd, seq_len(nrow(all))))
-  }
   tail <- utils::tail(all, lead$supported)
-  list(group(c(all$radium, tail$activity), c(all$radium_sd, tail$error),
-             seq_len(nrow(all) - lead$supported)))
+  found <- data.frame(value = c(all$radium, tail$activity), sd = c(all$radium_sd, tail$error))
+  found$group <- if (lead$radium == "varying") seq_len(nrow(all)) else 1
+  found[!is.na(found$value), ]
+}
+
+supported_groups <- function(lead) {
+  measured <- supported_measurements(lead)
+  slices <- seq_len(nrow(decaying_slices(lead)))
+  groups <- if (lead$radium == "varying") as.list(slices) else list(slices)
+  Map(function(slices, group) {
+    own <- measured[measured$group == group, ]
+    precision <- sum(own$sd^-2)
+    list(measured = if (precision > 0) sum(own$value / own$sd^2) / precision else 0,
+         precision = precision, slices = slices - 1)
+  }, groups, seq_along(groups))
 }
 
 # The `mean` and `variance` of each supported activity, from its prior and its own measurements.
@@ -62,6 +69,16 @@ supported_guess <- function(lead) {
   precision <- prior + field("precision")
   mean <- (prior * lead$supported_mean + field("precision") * field("measured")) / precision
   list(mean = pmax(mean, 0.5 / sqrt(precision)), variance = 1 / precision)
+}
+
+# The bottom of the last slice whose lead stands out from the supported activity. The cut is the one
+# that best parts slices 3 sd or more above that from slices at it, so one stray does not move it.
+background_depth <- function(target) {
+  lead <- target$model$lead
+  supported <- supported_guess(lead)
+  excess <- (lead$activity - supported$mean) / sqrt(lead$error^2 + supported$variance)
+  depths <- c(target$grid$top, decaying_slices(target$lead)$depth)
+  depths[which.max(cumsum(c(0, pmin(pmax(excess, 0), 3) - 1.5)))]
 }
 
 # The influx that would keep up the slices' inventory, with each slice standing for the gap above

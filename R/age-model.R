@@ -7,10 +7,11 @@ core_model <- function(target) {
     pieces[[name]] <- replace(priors[[paste0("acc_", name)]][pieces$segment], pieces$hiatus,
                               priors[[paste0("hiatus_", name)]])
   }
-  c(priors[c("mem_mean", "mem_strength", "youngest")], list(
-    thick = target$grid$thick,
+  pieces$most <- replace(rep(Inf, nrow(pieces)), pieces$hiatus, priors$hiatus_max)
+  c(priors[c("mem_mean", "mem_strength", "youngest", "oldest")], list(
+    thick = target$grid$thick, bottom = locate_depths(target$grid$d_max, target$grid),
     pieces = Map(list, length = pieces$length, mean = pieces$mean, shape = pieces$shape,
-                 remembers = pieces$remembers),
+                 most = pieces$most, remembers = pieces$remembers),
     groups = group_dates(target$dates, target$grid, names(target$curves)),
     lead = if (!is.null(target[["lead"]])) {
       lead_model(target$lead, target$grid, priors[lead_priors])
@@ -21,12 +22,13 @@ core_model <- function(target) {
 piece_field <- function(model, name) vapply(model$pieces, `[[`, numeric(1), name)
 
 group_dates <- function(dates, grid, curve_codes) {
-  groups <- split(dates, list(dates$cc, dates$t_a), drop = TRUE)
+  groups <- split(dates, list(dates$cc, dates$t_a, date_sides(dates)), drop = TRUE)
   lapply(unname(groups), function(group) {
     list(
       curve = match(group$cc[1], curve_codes, nomatch = 0) - 1,
-      t_a = group$t_a[1], t_b = group$t_b[1], measured = group$age - group$delta_r,
-      variance = date_variance(group), places = locate_depths(group$depth, grid)
+      t_a = group$t_a[1], t_b = group$t_b[1], side = date_sides(group)[1],
+      measured = group$age - group$delta_r, variance = date_variance(group),
+      places = locate_depths(group$depth, grid)
     )
   })
 }

@@ -1,7 +1,4 @@
-age_plot_types <- c("ages", "rates", "priors", "lead")
-
-age_colours <- c(mean = "#D55E00", calibrated = "#0072B2", calendar = "#009E73",
-                 outlier = "#CC79A7")
+age_plot_types <- c("ages", "rates", "priors", "overview", "lead")
 
 #' Plot an age-depth model
 #'
@@ -13,9 +10,11 @@ age_colours <- c(mean = "#D55E00", calibrated = "#0072B2", calendar = "#009E73",
 #' | `"ages"` | Age against depth, with the calibrated dates. Outliers have a cross. |
 #' | `"rates"` | The accumulation rate against depth. [age_series()] has it against age. |
 #' | `"priors"` | Each prior beside its posterior. That of the rates is for their innovations. |
+#' | `"overview"` | The priors above the ages, in one figure. |
 #' | `"lead"` | The measured and the modelled activity of lead-210. |
 #'
-#' Hiatuses and boundaries are dashed lines, and slumps are shaded.
+#' Hiatuses and boundaries are dashed lines, and slumps are shaded. A date that is only a bound is
+#' an arrow from its limit. A dotted line marks the depth below which lead-210 tells nothing.
 #'
 #' @param x (`ptwalk_age_depth`) The fit of an [age_depth_target()].
 #' @param type (string) One of the above, or a type of [plot.ptwalk_draws()], which shows the
@@ -24,120 +23,134 @@ age_colours <- c(mean = "#D55E00", calibrated = "#0072B2", calendar = "#009E73",
 #' @param rotate (logical) Whether depth runs down the vertical axis, as in a drawing of the core.
 #' @param ... (named values) For [plot.default()], such as `main`, `xlim` and `ylab`.
 #' @inheritParams ages_at
+#' @param col (colour or `NULL`) The colour of the mean and of its band, which is then translucent.
+#' @param date_col (colours or `NULL`) The colour of the dates: one for all, one for each row of
+#'   [date_table()], or some that are named by ID.
+#' @param date_height (numeric vector or `NULL`) How far each date's peak stands from its depth, in
+#'   cm, given in the same ways. A date with 0 is not drawn.
+#' @param legend (logical or string) Whether to draw a legend, which goes where it covers nothing,
+#'   or its place, such as `"topleft"`.
+#' @param add (logical) Whether to draw over the present plot, which must be of the same `type`,
+#'   `rotate` and `bc_ad`.
 #'
-#' @return `x`, invisibly. The axes are in the units of their labels, so that more can be drawn on
-#'   them.
+#' @return `x`, invisibly. In a plot of one panel the axes are in the units of their labels, so that
+#'   more can be drawn on them.
 #' @examplesIf requireNamespace("rintcal", quietly = TRUE)
 #' file <- system.file("extdata", "simulated-core.csv", package = "ptwalk")
 #' fit <- ptwalk(age_depth_target(file, thick = 10), seed = 1)
-#' plot(fit, main = "A simulated core")
-#' plot(fit, "priors")
+#' plot(fit, "overview", main = "A simulated core")
+#'
+#' # One fit over another.
+#' coarse <- ptwalk(age_depth_target(file, thick = 25), seed = 1)
+#' plot(fit, col = "black", date_col = c(surface = "orange"), date_height = 3)
+#' plot(coarse, add = TRUE, col = "red", date_height = 0)
 #' @export
 plot.ptwalk_age_depth <- function(x, type = "ages", prob = 0.95, rotate = FALSE, ...,
-                                  bc_ad = FALSE) {
+                                  bc_ad = FALSE, col = NULL, date_col = NULL, date_height = NULL,
+                                  legend = !add, add = FALSE) {
   if (!isTRUE(type %in% age_plot_types)) {
     check_choice(type, unique(c(plot_types, age_plot_types)))
     return(NextMethod())
   }
   target <- core_of(x)
-  draws <- spaced_draws(x, table_draws)
-  found <- histories(target, draws)
-  view <- list(prob = check_number(prob, 0.01, 0.9999), rotate = check_flag(rotate),
-               bc_ad = check_flag(bc_ad), frame = list(...), doubts = x$doubts)
-  switch(type,
-    ages = plot_ages(target, found, view),
-    rates = plot_rates(target, found, view),
-    priors = plot_priors(target, found, view),
-    lead = plot_lead(target, found, view)
+  if (check_flag(add)) check_addable(type)
+  for (name in intersect(...names(), unlist(peer_hints))) refuse_argument(name)
+  view <- list(
+    prob = check_number(prob, 0.01, 0.9999), rotate = check_flag(rotate), add = add,
+    bc_ad = check_flag(bc_ad), frame = list(...), doubts = x$doubts,
+    col = check_colours(col, 1) %||% if (add) age_colours[["added"]],
+    date_col = for_each_date(check_colours(date_col), target$dates, "date_col"),
+    date_height = for_each_date(check_heights(date_height), target$dates, "date_height"),
+    legend = if (is.character(legend)) check_choice(legend, legend_places) else check_flag(legend),
+    undated = undated_below(target)
   )
+  draw <- switch(type, ages = plot_ages, rates = plot_rates, priors = plot_priors,
+                 overview = plot_overview, lead = plot_lead)
+  draw(target, histories(target, spaced_draws(x, table_draws)), view)
   invisible(x)
+}
+
+check_addable <- function(type) {
+  if (type %in% c("priors", "overview") || grDevices::dev.cur() == 1) {
+    abort(c("{.code add = TRUE} needs an open plot of one panel.",
+            i = "Plot one fit's ages, rates or lead first, and then add the same of another."))
+  }
+}
+
+check_colours <- function(colours, most = Inf, name = deparse(substitute(colours))) {
+  if (is.null(colours)) {
+    return(NULL)
+  }
+  if (length(colours) == 0 || length(colours) > most ||
+        is.null(try_quietly(grDevices::col2rgb(colours)))) {
+    abort("{.arg {name}} must be {if (most == 1) 'one colour' else 'colours'}, but it is
+           {describe(colours)}.")
+  }
+  stats::setNames(grDevices::adjustcolor(colours), names(colours))
+}
+
+check_heights <- function(heights) {
+  if (!is.null(heights) && !(is.numeric(heights) && all(is.finite(heights) & heights >= 0))) {
+    abort("{.arg date_height} must be lengths in cm, from 0 up, but it is {describe(heights)}.")
+  }
+  heights
+}
+
+# One of `values` for each date, or NA where it has the default.
+for_each_date <- function(values, dates, name) {
+  count <- nrow(dates)
+  if (is.null(names(values)) && length(values) %in% c(0, 1, count)) {
+    return(rep_len(if (length(values) > 0) values else NA, count))
+  }
+  if (is.null(names(values)) || !all(names(values) %in% dates$id)) {
+    abort(c("{.arg {name}} must have one value, or {count}, or values named by the dates' IDs.",
+            i = "The IDs are {.val {dates$id}}."))
+  }
+  unname(values[match(dates$id, names(values))])
 }
 
 plot_ages <- function(target, histories, view) {
   band <- age_band(target, histories, view$prob, view$bc_ad)
-  dates <- target$dates
-  shapes <- date_shapes(target, max(diff(range(band$along)), target$grid$thick) / 50, view$bc_ad)
+  usual <- max(diff(range(band$along)), target$grid$thick) / 50
+  heights <- replace(view$date_height, is.na(view$date_height), usual)
+  shapes <- date_shapes(target, heights, view$bc_ad, diff(range(band$mean)) / 12)[heights > 0]
   gather <- function(field) lapply(shapes, `[[`, field)
   ages <- range(band$lower, band$upper, gather("age"))
-  place <- open_depth_frame(target$grid, range(band$along, gather("depth")), ages,
+  frame <- open_depth_frame(target$grid, range(band$along, gather("depth")), ages,
                             age_label(view$bc_ad), view)
-  draw_band(band, place)
+  outlines <- draw_band(band, frame$place, view$col)
 
-  outlier <- fit_of_dates(target, histories)$outlier
-  kind <- ifelse(outlier, "outlier", ifelse(dates$cc == 0, "calendar", "calibrated"))
-  fills <- stats::setNames(grDevices::adjustcolor(age_colours, 0.4), names(age_colours))
-  for (i in seq_along(shapes)) {
-    graphics::polygon(place(shapes[[i]]$depth, shapes[[i]]$age), col = fills[kind[i]],
-                      border = age_colours[kind[i]], lwd = 0.5)
-  }
-  graphics::lines(place(band$along, band$mean), col = age_colours["mean"], lwd = 1.5)
-  graphics::points(place(dates$depth[outlier], as.double(gather("peak")[outlier])), pch = 4)
-
-  kinds <- intersect(names(age_colours), kind)
-  labels <- c(calibrated = "Calibrated date", calendar = "Calendar date", outlier = "Outlier")
-  corner <- if (view$rotate == view$bc_ad) "topleft" else "topright"
-  band_legend(corner, view$prob, labels[kinds], ifelse(kinds == "outlier", "black", fills[kinds]),
-              ifelse(kinds == "outlier", 4, 18))
+  dates <- target$dates
+  dates$outlier <- fit_of_dates(target, histories)$outlier
+  dates$kind <- ifelse(dates$outlier, "outlier", ifelse(dates$cc == 0, "calendar", "calibrated"))
+  dates$col <- ifelse(is.na(view$date_col), age_colours[dates$kind], view$date_col)
+  dates <- dates[heights > 0, ]
+  drawn <- lapply(seq_along(shapes), function(i) draw_date(dates[i, ], shapes[[i]], frame$place))
+  graphics::lines(outlines[[2]], col = band_colours(view$col)$line, lwd = 1.5)
+  draw_legend(rbind(band_keys(view), date_keys(dates)), c(frame$outlines, outlines, drawn),
+              view$legend)
 }
 
-# Opens a plot against depth, with its breaks. Gives the function that turns depths and values into
-# its x and y.
-open_depth_frame <- function(grid, depths, values, label, view) {
-  place <- function(depth, value) {
-    if (view$rotate) list(x = value, y = depth) else list(x = depth, y = value)
+draw_date <- function(date, shape, place) {
+  outline <- place(shape$depth, shape$age)
+  if (date_sides(date) == 0) {
+    graphics::polygon(outline, col = grDevices::adjustcolor(date$col, 0.4), border = date$col,
+                      lwd = 0.5)
+  } else {
+    graphics::lines(outline, col = date$col, lwd = 1.5)
   }
-  limits <- place(if (view$rotate) rev(depths) else depths, values)
-  open_frame(limits, place("Depth (cm)", label), view$frame, view$doubts)
-  across <- if (view$rotate) graphics::grconvertX(0:1, "npc") else graphics::grconvertY(0:1, "npc")
-  for (i in seq_len(nrow(grid$slumps))) {
-    ends <- c(grid$slumps$top[i], grid$slumps$bottom[i])
-    graphics::polygon(place(rep(ends, each = 2), c(across, rev(across))), col = "#F5EBD7",
-                      border = NA)
-  }
-  for (depth in grid$breaks$depth) {
-    graphics::lines(place(c(depth, depth), across), lty = 2, col = "grey40")
-  }
-  graphics::box(bty = view$frame$bty %||% "l")
-  place
+  if (date$outlier) graphics::points(place(date$depth, shape$peak), pch = 4)
+  outline
 }
 
-# `limits` and `labels` have an x and a y. `given` are the user's arguments of plot.default().
-open_frame <- function(limits, labels, given, doubts = NULL) {
-  frame <- list(x = NA, xlim = limits$x, ylim = limits$y, xlab = labels$x, ylab = labels$y,
-                bty = "l")
-  do.call(graphics::plot.default, utils::modifyList(frame, given), quote = TRUE)
-  if (length(doubts_bearing(doubts)) > 0) {
-    graphics::mtext("In doubt: the run warned", adj = 1, cex = 0.8 * graphics::par("cex"),
-                    col = age_colours["mean"])
-  }
-}
-
-# The `mean` of each column of `values`, and the edges of nested intervals, one row each, the widest
-# first.
-new_band <- function(along, values, prob) {
-  tails <- stats::pnorm(stats::qnorm((1 - prob) / 2) * (5:1) / 5)
-  edges <- t(column_quantiles(values, c(tails, 1 - tails)))
-  list(along = along, mean = colMeans(values), lower = edges[1:5, , drop = FALSE],
-       upper = edges[6:10, , drop = FALSE])
-}
-
-band_greys <- function(count = 5) grDevices::grey(seq(0.88, 0.6, length.out = count))
-
-draw_band <- function(band, place) {
-  greys <- band_greys()
-  for (i in seq_len(nrow(band$lower))) {
-    outline <- place(c(band$along, rev(band$along)), c(band$lower[i, ], rev(band$upper[i, ])))
-    graphics::polygon(outline, col = greys[i], border = NA)
-  }
-}
-
-band_legend <- function(corner, prob, labels = NULL, colours = NULL, symbols = NULL) {
-  symbols <- c(NA, 15, symbols)
-  graphics::legend(
-    corner, c("Mean", paste0(100 * prob, "% interval"), labels),
-    col = c(age_colours["mean"], band_greys()[2], colours), lwd = c(1.5, NA * symbols[-1]),
-    pch = symbols, pt.cex = ifelse(symbols %in% c(15, 18), 2, 1), bty = "n", cex = 0.85
-  )
+# A kind of date has a key in its commonest colour.
+date_keys <- function(dates) {
+  labels <- c(calibrated = "Calibrated date", calendar = "Calendar date")
+  keys <- lapply(intersect(names(labels), dates$kind), function(kind) {
+    col <- names(which.max(table(dates$col[dates$kind == kind])))
+    legend_keys(labels[[kind]], grDevices::adjustcolor(col, 0.5), 18)
+  })
+  do.call(rbind, c(keys, if (any(dates$outlier)) list(legend_keys("Outlier", "black", 4))))
 }
 
 # Each of `depths` is followed by one just below it, to show what jumps there.
@@ -150,13 +163,21 @@ age_band <- function(target, histories, prob, bc_ad = FALSE) {
   new_band(depths, on_scale(history_ages(histories, depths, grid), bc_ad), prob)
 }
 
-# The outline of each date's distribution, mirrored about its depth, and the age of its `peak`.
-date_shapes <- function(target, width, bc_ad = FALSE) {
-  lapply(seq_len(nrow(target$dates)), function(i) {
-    date <- target$dates[i, ]
-    one <- calibrate_date(date, target$curves, cutoff = 0.02)
-    ages <- on_scale(one$age, bc_ad)
-    list(depth = date$depth + width * c(one$density, -rev(one$density)), age = c(ages, rev(ages)),
-         peak = ages[which.max(one$density)])
-  })
+# The outline of each date's distribution, mirrored about its depth to its `width`, and the age of
+# its `peak`. That of a bound is a bar at its limit, and an arrow of these `years`.
+date_shapes <- function(target, width, bc_ad = FALSE, years = 0) {
+  dates <- target$dates
+  Map(function(i, width) {
+    one <- calibrate_date(dates[i, ], target$curves, cutoff = 0.02)
+    peak <- one$age[which.max(one$density)]
+    side <- date_sides(dates)[i]
+    outline <- if (side == 0) {
+      list(across = c(one$density, -rev(one$density)), age = c(one$age, rev(one$age)))
+    } else {
+      list(across = c(-1, 1, 0, 0, -0.5, 0, 0.5),
+           age = peak + side * years * c(0, 0, 0, 1, 0.7, 1, 0.7))
+    }
+    list(depth = dates$depth[i] + width * outline$across, age = on_scale(outline$age, bc_ad),
+         peak = on_scale(peak, bc_ad))
+  }, seq_len(nrow(dates)), width)
 }

@@ -14,11 +14,10 @@ print.ptwalk_age_depth <- function(x, ...) {
   if (kept > 0) {
     round <- pretty(c(grid$d_min, grid$d_max), 5)
     depths <- unique(c(grid$d_min, round[round > grid$d_min & round < grid$d_max], grid$d_max))
-    chains <- lapply(x$draws, core_quantities, target, depths)
-    others <- which(!grepl("^(age|supported)\\[", colnames(chains[[1]])))
+    values <- core_quantities(as.matrix(x), target, depths)
+    others <- which(!grepl("^(age|supported)\\[", colnames(values)))
     show <- function(columns) {
-      summarise_chains(lapply(chains, function(chain) chain[, columns, drop = FALSE]),
-                       c(0.025, 0.5, 0.975))
+      summarise_ages(values[, columns, drop = FALSE], chain_sizes(x$draws), c(0.025, 0.5, 0.975))
     }
     table <- show(seq_along(depths))
     table$variable <- format(depths)
@@ -31,7 +30,7 @@ print.ptwalk_age_depth <- function(x, ...) {
     }
     print_outliers(target, histories(target, spaced_draws(x, table_draws)))
   }
-  print_doubts(x$doubts)
+  print_doubts(c(target[["warnings"]], x$doubts))
   invisible(x)
 }
 
@@ -52,6 +51,7 @@ print_outliers <- function(target, histories) {
 print.ptwalk_target_age_depth <- function(x, ...) {
   warn_unused()
   print_core(upgrade_core(x), "A ptwalk target: the age-depth model of")
+  print_doubts(x[["warnings"]])
   invisible(x)
 }
 
@@ -73,10 +73,12 @@ print_core <- function(target, lead_in) {
   )
   shown <- c("acc_mean", "acc_shape", "mem_mean", "mem_strength",
              if (any(grid$breaks$hiatus)) c("hiatus_mean", "hiatus_shape"),
+             if (any(priors$hiatus_max < Inf)) "hiatus_max",
              if (!is.null(lead)) lead_priors)
   values <- vapply(priors[shown], function(one) {
     paste(sprintf("%g", if (length(unique(one)) == 1) one[1] else one), collapse = "/")
   }, character(1))
+  bounds <- target$dates[date_sides(target$dates) != 0, ]
   lines <- list(
     Breaks = breaks, Priors = paste(shown, values), Curves = describe_curves(target),
     Lead = if (!is.null(lead)) describe_lead(lead),
@@ -84,6 +86,8 @@ print_core <- function(target, lead_in) {
       sprintf("%s%g cal BP (AD %g)", if (is.null(lead)) "no younger than " else "",
               priors$youngest, 1950 - priors$youngest)
     },
+    Bottom = if (priors$oldest < Inf) sprintf("no older than %g cal BP", priors$oldest),
+    Bounds = sprintf("%s%g at %g cm", bounds[["bound"]], bounds$age, bounds$depth),
     `Left out` = encodeString(target[["left_out"]] %||% character())
   )
   for (name in names(lines)[lengths(lines) > 0]) {

@@ -1,4 +1,4 @@
-# Which row of a file is its header, and which column holds what.
+# Which column holds what.
 
 basic_columns <- c("id", "age", "error", "depth")
 
@@ -11,130 +11,141 @@ bacon_layouts <- list(
 
 date_columns <- c(basic_columns, "cc", "delta_r", "delta_sd", "t_a", "t_b")
 
-# What a column may be called, in lower case and without punctuation or a unit in brackets.
-column_patterns <- local({
-  carbon <- "(c14|14c|radiocarbon)?"
-  years <- "(cal)?(yrs?|years?)?(bp)?"
-  error <- "(errors?|err|sds?|std|stdev|se|1?sigma|uncertainty)"
-  offset <- "(d|delta|res|reservoir)"
-  unit <- "(cm|mm|m)?"
-  either_way <- function(a, b) sprintf("(%1$s)(%2$s)|(%2$s)(%1$s)", a, b)
-  depth_end <- function(ends, alone) sprintf("(%s|%s)%s", either_way("depth", ends), alone, unit)
-  c(
-    id = "(lab|laboratory|sample)?(ids?|code|no|nr|number|name|ref)?",
-    age = paste0("(uncal|cal|calendar|conventional)?", carbon, "(ages?)?", carbon, years, "|cra"),
-    error = paste0(carbon, "(age|cra)?", error, "(1?sigma|1sd?)?", years),
-    depth = paste0("(sample|mid)?depths?", unit),
-    cc = "cc?|(cal|calib|calibration)?curves?",
-    delta_r = paste0(offset, "?r(mn?)?|res(ervoir)?(mean|mn|ages?|offsets?)?|offsets?"),
-    delta_sd = paste0("(", offset, "(r|age|offset)?|r|offset)", error, "|std1"),
-    t_a = "s?ta|a", t_b = "s?tb|b",
-    kind = "(age|date|dating)(type|kind|method)",
-    position = paste0("positions?", unit), thickness = paste0("(position)?thick(ness(es)?)?", unit),
-    depth_top = depth_end("top|upper|from|min|start", "top|upper"),
-    depth_bottom = depth_end("bottom|base|lower|to|max|end", "bottom|base|lower"),
-    age_limit = sprintf("(%s)%s", either_way("(cal)?(age|bp)", paste0(
-      "(young|old)(er|est)?|min|max|from|to|lower|upper|range|start|end"
-    )), years)
-  )
-})
+# The roles that a user may give to `columns`.
+nameable_roles <- c(date_columns, "f14c", "pmc", "older", "younger", "depth_top", "depth_bottom",
+                    "kind", "bound", "core")
 
-# A role for each name, or NA.
-name_roles <- function(names) {
-  names <- gsub("\u0394|\u2206", "delta", gsub("\u00b1|\\+/?-|\u03c3", "sigma", names))
-  plain <- gsub("[^a-z0-9]", "", tolower(gsub("[([].*[])]", "", names)))
-  roles <- rep(NA_character_, length(names))
-  for (role in names(column_patterns)) {
-    roles[nzchar(plain) & grepl(paste0("^(", column_patterns[[role]], ")$"), plain)] <- role
+# The roles that can make up for a basic column.
+stand_ins <- list(
+  age = list("calendar_age", "f14c", "pmc", c("older", "younger")),
+  error = list(c("older", "younger"), c("error_older", "error_younger")),
+  depth = list(c("depth_top", "depth_bottom"))
+)
+
+# The places of the `columns` that a user has named, by role.
+given_columns <- function(columns, table) {
+  if (length(columns) == 0) {
+    return(integer())
   }
-  # Some of rbacon's names have their meaning from their place.
-  if (!"depth" %in% roles) roles[roles %in% "position"] <- "depth"
-  if ("depth" %in% roles) roles[plain == "d"] <- "delta_r"
-  if (sum(plain == "t") == 2) roles[plain == "t"] <- c("t_a", "t_b")
-  roles[roles %in% "error" & duplicated(roles) & c(NA, roles[-length(roles)]) %in% "delta_r"] <-
-    "delta_sd"
-  replace(roles, roles %in% "id" & duplicated(roles), NA)
-}
-
-# Turns the result of read_cells() into list(columns, names, rows, sep, dec), without titles and
-# comments. `names` is NULL if there is no header.
-find_table <- function(text) {
-  cells <- text$cells
-  comment <- startsWith(cells[, 1], "#")
-  numbers <- rowSums(matrix(looks_numeric(cells), nrow(cells)))
-  header <- find_header(cells, comment, numbers)
-  position <- seq_len(nrow(cells))
-  if (is.na(header)) {
-    # A title has at most one number, and too few cells to be a date.
-    kept <- !comment & cumsum(!comment & (numbers > 1 | rowSums(cells != "") > 2)) > 0
-  } else {
-    repeated <- colSums(t(cells) != cells[header, ]) == 0
-    units <- position == header + 1 & numbers == 0 &
-      grepl("\\b(cm|yrs?|years|bp)\\b", apply(cells, 1, paste, collapse = " "), ignore.case = TRUE)
-    rule <- rowSums(matrix(grepl("[^-=_ ]", cells), nrow(cells))) == 0
-    kept <- position > header & !comment & !repeated & !units & !rule
-    if (any(units)) cells[header, ] <- with_units(cells[header, ], cells[units, ])
-  }
-  used <- which(colSums(cells[kept | position %in% header, , drop = FALSE] != "") > 0)
-  list(
-    columns = lapply(used, function(j) cells[kept, j]),
-    names = if (!is.na(header)) sub("^#+ *", "", cells[header, used]),
-    rows = text$rows[kept], sep = text$sep, dec = text$dec
-  )
-}
-
-with_units <- function(names, units) ifelse(nzchar(units), paste0(names, " (", units, ")"), names)
-
-# The header lies above the first date. It is the last row there with known names, even in a
-# comment, or else the last with four words.
-find_header <- function(cells, comment, numbers) {
-  first_date <- c(which(!comment & numbers >= 3), nrow(cells) + 1)[1]
-  above <- which(seq_len(nrow(cells)) < first_date & numbers == 0)
-  known <- vapply(above, function(i) sum(basic_columns[-1] %in% name_roles(cells[i, ])), numeric(1))
-  words <- vapply(above, function(i) length(setdiff(cells[i, ], "")), numeric(1))
-  wordy <- words >= 4 & !comment[above]
-  named <- above[known >= 2]
-  c(rev(named[!comment[named]]), rev(above[wordy]), rev(named), NA)[1]
-}
-
-# The role of each column of `table`, or NA for one that is left out. The attribute "by_position"
-# tells whether the age, error or depth was found by its place alone.
-assign_roles <- function(table) {
-  if (is.null(table$names)) {
-    return(structure(layout_roles(table), by_position = TRUE))
-  }
-  names <- table$names
-  roles <- find_calendar_column(table, name_roles(names))
-  check_age_range(names, roles)
-  ends <- c("depth_top", "depth_bottom")
-  spans <- !"depth" %in% roles && all(ends %in% roles)
-  absent <- setdiff(basic_columns[-1], c(roles, if (spans) "depth"))
-  unused <- roles %in% c("position", "thickness", "age_limit", if (!spans) ends)
-  twice <- roles[!is.na(roles) & duplicated(roles) & !unused]
-  if (length(twice) > 0) {
+  roles <- names(columns) %||% ""
+  if (is.list(columns) && all(lengths(columns) == 1)) columns <- unlist(columns)
+  if (!is.atomic(columns) || !all(roles %in% nameable_roles) || anyDuplicated(roles)) {
     abort(c(
-      "The columns {.val {names[roles %in% twice[1]]}} could each be the {.field {twice[1]}}.",
-      i = "Rename or remove all but one."
+      "{.arg columns} must give columns by role, as in {.code c(age = \"Mu\", error = \"SE\")}.",
+      i = "The roles are {.field {nameable_roles}}."
     ))
   }
-  if (length(absent) > 0) roles <- roles_by_place(names, roles, absent)
+  places <- vapply(as.character(columns), place_of_column, integer(1), table)
+  if (anyDuplicated(places)) {
+    abort("{.arg columns} gives {.val {columns[duplicated(places)][1]}} more than one role.")
+  }
+  stats::setNames(places, roles)
+}
+
+# By its name, or else its number.
+place_of_column <- function(name, table) {
+  found <- which(table$names == name)
+  if (length(found) == 0) found <- which(tolower(table$names) == tolower(name))
+  if (length(found) == 0) found <- which(seq_along(table$columns) == name)
+  if (length(found) != 1) {
+    abort(c(
+      "{.arg columns} names {.val {name}}, but {length(found)} column{?s} {?is/are} called so.",
+      i = if (!is.null(table$names)) "The columns are {.val {table$names}}.",
+      i = "Give a column's name, or its number from 1 to {length(table$columns)}."
+    ))
+  }
+  found
+}
+
+# The code that gives the roles of `places`, and those `given` already, to their columns.
+columns_code <- function(places, given, names) {
+  places <- c(given[setdiff(names(given), names(places))], places)
+  by_number <- any(names[places] %in% c("", names[duplicated(names)]))
+  values <- if (by_number) as.double(places) else replace(names[places], is.na(places), "...")
+  paste("columns =", deparse1(stats::setNames(values, names(places))))
+}
+
+# The role of each column of `table`, or NA for one that is left out. `given` is from
+# given_columns(). The attribute "by_position" tells whether the age, error or depth was found by
+# its place alone.
+assign_roles <- function(table, given = integer()) {
+  if (is.null(table$names) && length(given) == 0) {
+    return(structure(layout_roles(table), by_position = TRUE))
+  }
+  table$names <- names <- table$names %||% paste0("V", seq_along(table$columns))
+  roles <- with_given_roles(name_roles(names), given)
+  for (find in list(find_calendar_column, find_modern_carbon, find_limits, choose_among)) {
+    roles <- replace(find(table, roles), given, names(given))
+  }
+  absent <- absent_roles(roles)
+  check_age_range(names, roles, absent, given)
+  unused <- roles %in% unused_roles(roles)
+  check_twice(names, replace(roles, unused, NA), given)
+  if (length(absent) > 0) roles <- roles_by_place(table, roles, absent, given)
   if (!"id" %in% roles && is.na(roles[1]) && anyNA(curve_code(table$columns[[1]]))) roles[1] <- "id"
   roles <- find_curve_column(table, replace(roles, unused, NA))
-  check_units(names, roles)
-  check_left_out(table, roles, date_columns)
+  check_left_out(table, replace(roles, table$of_core, "core"), date_columns)
   structure(roles, by_position = length(absent) > 0)
 }
 
-# Some basic columns are `absent` by name, so the first four must be them, as far as `roles` show.
-roles_by_place <- function(names, roles, absent) {
-  if (length(roles) < 4 || any(roles[1:4] != basic_columns, na.rm = TRUE) ||
-        any(roles[-(1:4)] %in% c(basic_columns[-1], "depth_top", "depth_bottom"))) {
+# A role that is `given` is taken from any other column, and so is what it stands in for.
+with_given_roles <- function(roles, given) {
+  displaced <- vapply(stand_ins, function(sets) any(names(given) %in% unlist(sets)), logical(1))
+  displaced[["age"]] <- any(names(given) %in% c("f14c", "pmc"))
+  taken <- c(names(given), names(which(displaced)),
+             if (any(names(given) %in% c("age", "f14c", "pmc"))) c("f14c", "pmc"))
+  replace(replace(roles, roles %in% taken, NA), given, names(given))
+}
+
+absent_roles <- function(roles) {
+  has <- function(set) all(set %in% roles)
+  if (!has("age") && !has("calendar_age")) roles[roles %in% "carbon_error"] <- "error"
+  Filter(function(role) !has(role) && !any(vapply(stand_ins[[role]], has, NA)), names(stand_ins))
+}
+
+# A pair of columns is used whole, and only for want of the one that it stands in for.
+unused_roles <- function(roles) {
+  idle <- function(role, pair) if (role %in% roles || !all(pair %in% roles)) pair
+  c("position", "thickness", "age_limit", "core", idle("depth", c("depth_top", "depth_bottom")),
+    idle("error", c("older", "younger")), idle("error", c("error_older", "error_younger")))
+}
+
+check_twice <- function(names, roles, given) {
+  twice <- unique(roles[!is.na(roles) & duplicated(roles)])
+  if (length(twice) > 0) {
+    nameable <- intersect(twice, nameable_roles)
+    code <- columns_code(stats::setNames(match(nameable, roles), nameable), given, names)
     abort(c(
-      "There is no column named {.field {absent}} among {.val {names}}.",
-      i = "Name the columns {.field {basic_columns}}, in any order."
+      "The columns {.val {names[roles %in% twice[1]]}} could each be the {.field {twice[1]}}.",
+      i = if (length(nameable) > 0) "Say which is, as in {.code {code}}." else "Keep only one."
+    ))
+  }
+}
+
+# Some basic columns are `absent` by name, so the first four must be them, as far as `roles` show.
+roles_by_place <- function(table, roles, absent, given) {
+  numeric <- function(cells) any(looks_numeric(as.character(cells)))
+  if (length(roles) < 4 || any(roles[1:4] != basic_columns, na.rm = TRUE) ||
+        !all(vapply(table$columns[2:4], numeric, logical(1))) ||
+        any(roles[-(1:4)] %in% c(basic_columns[-1], "depth_top", "depth_bottom"))) {
+    code <- columns_code(guess_columns(table, roles, absent), given, table$names)
+    abort(c(
+      "There is no column named {.field {absent}} among {.val {table$names}}.",
+      i = "Say which holds {cli::qty(absent)}{?it/each}, as in {.code {code}}."
     ))
   }
   c(basic_columns, replace(roles, roles %in% "id", NA)[-(1:4)])
+}
+
+# Places for the `absent` roles, to show in a message. Ages are mostly larger than depths, and those
+# than errors.
+guess_columns <- function(table, roles, absent) {
+  sizes <- vapply(table$columns, function(cells) {
+    stats::median(abs(parse_numbers(chartr(",", ".", cells), ".")), na.rm = TRUE)
+  }, numeric(1))
+  sizes[!roles %in% c(NA, "depth_top", "depth_bottom")] <- NA
+  absent <- intersect(c("age", "depth", "error"), absent)
+  stats::setNames(order(-sizes, na.last = NA)[seq_along(absent)], absent)
 }
 
 layout_roles <- function(table) {
@@ -159,32 +170,6 @@ layout_roles <- function(table) {
     layouts <- layouts[1 + old]
   }
   c(basic_columns, layouts[[1]])
-}
-
-names_saying <- function(names, pattern) {
-  names[grepl(pattern, gsub("[_.]", " ", names), ignore.case = TRUE)]
-}
-
-check_units <- function(names, roles) {
-  says <- function(role, pattern) names_saying(names[roles %in% role], pattern)
-  unfit <- c(
-    says(c("age", "calendar_age", "error"),
-         "\\b(ka|ky|kyrs?|kcal|ma|ad|bc|bce|ce|b2k|pmc|f14c|fm)\\b|%"),
-    says("error", "2 ?(s|\u03c3)")
-  )
-  if (length(unfit) > 0) {
-    abort(c(
-      "The column {.val {unfit[1]}} seems to be in another unit.",
-      i = "Give ages in years before 1950, and errors as one standard deviation in years."
-    ))
-  }
-  metres <- says(c("depth", "depth_top"), "\\b(m|mm|met(re|er)s?)\\b")
-  if (length(metres) > 0) {
-    warn(c(
-      "The column {.val {metres}} is not in cm, and is read as it stands.",
-      i = "The defaults of {.arg thick} and of the priors suit cm."
-    ), class = "ptwalk_read_warning")
-  }
 }
 
 # Names the columns that have no role. Numbers under no name mean that a row has slipped, but for

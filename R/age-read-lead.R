@@ -4,12 +4,14 @@ lead_columns <- c("id", "depth", "density", "activity", "error", "thickness", "r
 
 # list(slices, sampled, supported, radium, unit). The arguments win over the file's last column.
 read_lead <- function(.source, sampled, supported, radium, unit, ..., sep = NULL, dec = NULL,
-                      encoding = NULL, sheet = NULL) {
+                      encoding = NULL, sheet = NULL, depth_unit = NULL) {
   refuse_arguments(...)
   table <- read_table(.source, "slices of lead-210", sep, dec, encoding, sheet)
   roles <- lead_roles(table)
   slices <- parse_columns(table, roles, optional = c("radium", "radium_sd", "settings"))
   check_lead_units(table$names, roles, unit)
+  lengths <- names_by_role(table, roles)[c("depth", "thickness")]
+  slices <- convert_lengths(slices, lengths, depth_unit)
   settings <- file_settings(slices)
   slices[setdiff(lead_columns, names(slices))] <- NA_real_
   slices <- check_slices(slices[order(slices$depth), c(lead_columns, "row")])
@@ -148,17 +150,14 @@ check_supported_slices <- function(supported, slices, radium) {
 }
 
 check_lead_units <- function(names, roles, unit) {
-  says <- function(role, pattern) names_saying(names[roles %in% role], pattern)
-  unfit <- c(
-    if (is.null(unit)) says("activity", "\\bbq\\W+(g|c?m)|pci"), says("density", "m\\W*[2\u00b2]"),
-    says(c("depth", "thickness"), "\\b(m|mm)\\b"), says("error", "%|\\b2 ?(s|\u03c3)")
-  )
-  if (length(unfit) > 0) {
-    abort(c(
-      "The column {.val {unfit[1]}} seems to be in another unit.",
-      i = "Give depths in cm, densities in g/cm\u00b3, and activities and their standard deviations
-           in Bq/kg or dpm/g."
-    ))
+  has <- function(role, pattern) {
+    roles %in% role & grepl(pattern, chartr("_.", "  ", names %||% ""), ignore.case = TRUE)
+  }
+  unfit <- has("activity", "\\bbq\\W+(g|c?m)|pci") & is.null(unit) |
+    has("density", "m\\W*[2\u00b2]") | has("error", "%|\\b2 ?(s|\u03c3)")
+  if (any(unfit)) {
+    refuse_unit(names[unfit][1], "Give densities in g/cm\u00b3, and activities and their standard
+                                  deviations in Bq/kg or dpm/g.")
   }
 }
 

@@ -36,6 +36,41 @@ parse_columns <- function(table, roles, optional) {
   dates
 }
 
+# parse_columns() for dates, each of which may be a `bound`: ">", "<" or "". Whether a date has an
+# age and an error is left to merge_columns().
+parse_dates <- function(table, roles) {
+  bound <- character(length(table$rows))
+  for (j in which(roles %in% "bound")) bound <- parse_bounds(table$columns[[j]], table$rows)
+  values <- c("age", "calendar_age", "f14c", "pmc")
+  taken <- logical(length(bound))
+  for (j in stats::na.omit(match(values, roles))) {
+    cells <- table$columns[[j]]
+    if (is.character(cells)) {
+      if (any(c("f14c", "pmc") %in% roles)) cells[lacks_age(cells)] <- ""
+      cells <- chartr("\u2265\u2264", "><", cells)
+      marked <- grepl("^[<>]=? *[-.,0-9]", cells)
+      bound[marked & !taken] <- substr(cells[marked & !taken], 1, 1)
+      cells[marked] <- sub("^[<>]=? *", "", cells[marked])
+      table$columns[[j]] <- cells
+    }
+    taken <- taken | !is_blank(cells)
+  }
+  alone <- sum(roles %in% c(values, "older")) == 1
+  needed <- c("depth", "depth_top", "cc", "kind", if (alone) values)
+  dates <- parse_columns(table, replace(roles, roles %in% "bound", NA), setdiff(roles, needed))
+  dates$bound <- bound
+  dates
+}
+
+# Neotoma says whether each date is infinite.
+parse_bounds <- function(cells, rows) {
+  meanings <- c(`>` = ">", `<` = "<", true = ">", false = "", `1` = ">", `0` = "")
+  bound <- unname(meanings[tolower(cells)])
+  refuse_dates(list(row = rows), is.na(bound) & !is_blank(cells), "has the bound {.val {value}}.",
+               "Write {.val >} for older than, {.val <} for younger than, or nothing.", cells)
+  replace(bound, is.na(bound), "")
+}
+
 cc_remedy <- "Use 0 (calendar), 1 (IntCal20), 2 (Marine20), 3 (SHCal20) or 4 (custom)."
 
 parse_curves <- function(cells, numbers, dates, role) {
@@ -56,18 +91,20 @@ parse_curves <- function(cells, numbers, dates, role) {
 
 # Columns that were taken by their place must look like what they were taken for.
 check_positions <- function(dates, names) {
+  dates <- dates[!is.na(dates$error), ]
   rises <- function(x) nrow(dates) >= 5 && !is.unsorted(x) && length(unique(x)) > nrow(dates) / 2
   swapped <- rises(dates$error) && is.unsorted(dates$depth) && is.unsorted(rev(dates$depth))
   if (swapped || (nrow(dates) > 1 && stats::median(dates$error) > max(abs(dates$age)))) {
     abort(c(
       "The columns do not seem to be in the order {.field {basic_columns}}.",
-      i = "Add a header that gives them those names."
+      i = "Add a header that gives them those names, or give their places, as in
+           {.code columns = c(id = 1, depth = 2, age = 3, error = 4)}."
     ))
   }
   if (!is.null(names)) {
     warn(c(
       "The columns {.val {names[2:4]}} are taken to be {.field {basic_columns[-1]}}.",
-      i = "Give them those names to be sure."
+      i = "Give them those names, or give {.arg columns}, to be sure."
     ), class = "ptwalk_read_warning")
   }
 }
@@ -98,7 +135,8 @@ check_given <- function(dates, given) {
     abort(c(
       "There is a column for {.field delta_sd}, the error of a reservoir offset, but none for the
        offset.",
-      i = "Name the offset's column {.field delta_r}, or give it as an argument."
+      i = "Name the offset's column, as in {.code columns = c(delta_r = \"...\")}, or give
+           {.arg delta_r}."
     ))
   }
   if (isTRUE(given$cc == 0)) {
@@ -119,6 +157,7 @@ fill_defaults <- function(dates, given) {
     ifelse(is.na(own), (given[[name]] %||% default) * applies, own)
   }
   dates$cc <- fill("cc", 1)
+  if (is.null(given$delta_r)) check_blank_offsets(dates)
   dates$delta_r <- fill("delta_r", 0, dates$cc != 0)
   dates$delta_sd <- fill("delta_sd", 0, dates$cc != 0)
   dates$t_a <- fill("t_a", 3)
@@ -126,8 +165,22 @@ fill_defaults <- function(dates, given) {
   dates
 }
 
+# A spreadsheet may show a value in a cell that holds none.
+check_blank_offsets <- function(dates) {
+  blank <- is.na(dates[["delta_r"]]) & dates$cc != 0
+  if (any(blank) && any(dates$delta_r != 0, na.rm = TRUE)) {
+    warn(c(
+      "{cli::qty(sum(blank))}Row{?s} {dates$row[blank]} ({.val {dates$id[blank]}})
+       {cli::qty(sum(blank))}{?has/have} no {.field delta_r}, where other dates have one. It is
+       taken as 0.",
+      i = "Fill it in, or give {.code delta_r = 0} to confirm this."
+    ), class = "ptwalk_read_warning")
+  }
+}
+
 check_dates <- function(dates) {
-  surface <- dates$error == 0 & dates$cc == 0 & dates$depth == min(dates$depth)
+  dates$error[dates$bound != "" & dates$error %in% 0] <- NA
+  surface <- dates$error %in% 0 & dates$cc == 0 & dates$depth == min(dates$depth)
   if (any(surface)) {
     warn(c(
       "The top date, {.val {dates$id[surface]}}, has an error of 0, which is taken as 1 year.",
@@ -135,7 +188,7 @@ check_dates <- function(dates) {
     ), class = "ptwalk_read_warning")
     dates$error[surface] <- 1
   }
-  refuse_dates(dates, dates$error < 1e-6, "has an {.field error} of {value}.",
+  refuse_dates(dates, dates$error < 1e-6 & !is.na(dates$error), "has an {.field error} of {value}.",
                "Give its standard deviation, which must be above 0.", dates$error)
   refuse_dates(dates, !dates$cc %in% 0:4, "has a {.field cc} of {value}.", cc_remedy, dates$cc)
   refuse_dates(dates, dates$delta_sd < 0, "has a {.field delta_sd} of {value}.",
@@ -150,20 +203,21 @@ check_dates <- function(dates) {
 
 # No laboratory measures a radiocarbon age to within 5 years.
 check_modern_carbon <- function(dates) {
-  odd <- dates[dates$cc != 0 & dates$age > 0 & dates$age < 300 & dates$error < 5, ]
+  odd <- dates[which(dates$cc != 0 & dates$age > 0 & dates$age < 300 & dates$error < 5), ]
   if (nrow(odd) == 0) {
     return(invisible())
   }
   first <- odd[1, ]
   in_percent <- first$age > 3
-  years <- 8033 * c( # nolint: object_usage_linter.
+  years <- libby_mean_life * c( # nolint: object_usage_linter.
     -log(first$age / if (in_percent) 100 else 1), first$error / first$age
   )
   warn(c(
     "Row {first$row} ({.val {first$id}}) has {first$age} \u00b1 {first$error}, which looks like
      {if (in_percent) 'per cent modern carbon' else 'a fraction of modern carbon'}, and is read as
      years.",
-    i = "As a radiocarbon age, that would be {round(years[1])} \u00b1 {round(years[2])}.",
+    i = "As a radiocarbon age, that would be {round(years[1])} \u00b1 {round(years[2])}. To have it
+         converted, move it to a column named {.val {if (in_percent) 'pMC' else 'F14C'}}.",
     i = if (nrow(odd) > 1) "Check {cli::qty(nrow(odd) - 1)}row{?s} {odd$row[-1]} too."
   ), class = "ptwalk_read_warning")
 }

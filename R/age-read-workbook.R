@@ -21,12 +21,13 @@ read_workbook <- function(file, format, sheet, dec) {
   }
   read <- function(name) {
     attempt(readxl::read_excel(
-      copy, name, range = readxl::cell_rows(c(1, NA)), col_names = FALSE, col_types = "list",
-      .name_repair = "minimal", progress = FALSE
+      copy, name, range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
+      col_types = "list", .name_repair = "minimal", progress = FALSE
     ))
   }
   sheets <- attempt(readxl::excel_sheets(copy))
-  table <- if (is.null(sheet)) first_sheet(sheets, read) else read(find_sheet(sheet, sheets))
+  sheet <- if (is.null(sheet)) first_sheet(sheets, read) else find_sheet(sheet, sheets)
+  table <- read(sheet)
   if (length(table) == 0) abort("{.file {file}} is empty.")
   if (nrow(table) > 2 * max_dates) refuse_many_dates(nrow(table))
   if (ncol(table) > max_columns) {
@@ -34,6 +35,10 @@ read_workbook <- function(file, format, sheet, dec) {
   }
   texts <- vapply(unlist(table, recursive = FALSE), cell_text, character(1), dec)
   cells <- matrix(trimws(plain_characters(texts)), nrow(table))
+  if (format == "xlsx") {
+    xml <- attempt(sheet_xml(copy, match(sheet, sheets)))
+    cells <- fill_merged(show_errors(cells, xml), xml)
+  }
   rows <- which(rowSums(cells != "") > 0)
   cells <- cells[rows, cumsum(colSums(cells != "")) > 0, drop = FALSE]
   if (length(cells) == 0) abort("{.file {file}} is empty.")
@@ -48,6 +53,7 @@ find_sheet <- function(sheet, sheets) {
   sheets[found]
 }
 
+# The name of the first that is not empty.
 first_sheet <- function(sheets, read) {
   tables <- Filter(length, sapply(sheets, read, simplify = FALSE))
   if (length(tables) > 1) {
@@ -56,7 +62,7 @@ first_sheet <- function(sheets, read) {
       i = "Name the one that you want as {.arg sheet}."
     ), class = "ptwalk_read_warning")
   }
-  if (length(tables) > 0) tables[[1]]
+  c(names(tables), sheets)[1]
 }
 
 # What Excel took for a date stays text, and so is refused where a number belongs.

@@ -18,12 +18,16 @@ upgrade_core <- function(target) {
     target$coordinates <- 1
     target$priors <- c(
       target$model[c("acc_mean", "acc_shape", "mem_mean", "mem_strength", "youngest")],
-      list(hiatus_mean = numeric(), hiatus_shape = numeric())
+      list(hiatus_mean = numeric(), hiatus_shape = numeric(), hiatus_max = numeric(), oldest = Inf)
     )
     target$grid$slumps <- check_slumps(NULL, 0, 0)
     target$grid <- add_breaks(target$grid)
     target$supported_starts <- numeric()
     target$model <- core_model(target)
+  }
+  if (is.null(target$priors[["oldest"]])) {
+    target$priors$oldest <- Inf
+    target$priors$hiatus_max <- rep(Inf, length(target$priors$hiatus_mean))
   }
   target
 }

@@ -19,7 +19,8 @@ plan_sections <- function(measured, thick, d_min, d_max, sections, slump, exact)
       abort(c(
         "The core would have {format_count(sections)} sections, and the limit is
          {format_count(max_sections)}.",
-        i = "Raise {.arg thick}. Most cores need 20 to 200 sections."
+        i = "Raise {.arg thick}. Most cores need 20 to 200 sections.",
+        i = if (deepest - top > 1000) "If the depths are in mm, give {.code depth_unit = \"mm\"}."
       ))
     }
   }

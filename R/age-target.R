@@ -15,11 +15,25 @@
 #' \eqn{(b + (y - \Delta R - \mu)^2 / 2 v)^{-(a + 1/2)}}, a t density that lets an outlier be passed
 #' by. Here \eqn{\mu} is the calibration curve at the depth's age, and \eqn{v} is the sum of the
 #' variances of the date, the reservoir offset \eqn{\Delta R} and the curve. As in rbacon, the
-#' factor \eqn{v^{-1/2}} is left out.
+#' factor \eqn{v^{-1/2}} does not vary with the age. A date that is a bound, such as `>45000`, has
+#' the likelihood 1 wherever \eqn{\mu} is beyond it, and falls off in the same way on the other
+#' side.
 #'
 #' If the dates allow a straight line, and above all if its rate is far from `acc_mean`, the
 #' posterior may have a mode with a memory close to 1, in which the core is that line. It is sampled
 #' with its right weight, and a warning says when that is over 5%.
+#'
+#' @section Comparing models:
+#' The priors and the likelihood are normalised, so [log_evidence()] compares fits of the same
+#' measurements: at another `thick`, with other priors, or with and without a hiatus. The top's flat
+#' prior counts as 1 a year, and `oldest` and the limit of lead-210 count as observations. In the
+#' factor \eqn{v^{-1/2}}, the curve's error is that at the date's own calibrated age.
+#'
+#' @section Warnings:
+#' A warning says when the depths look like mm or m, when `acc_mean` is far from the dates that the
+#' model follows, when it would pass by most of them, and below which depth lead-210 leaves the ages
+#' to the prior. The target keeps every warning, and `print()` and the fit's `summary()` repeat
+#' them.
 #'
 #' @section Hiatuses, boundaries and slumps:
 #' A slump took no time. It is cut out before the sections are laid, and all its depths have one
@@ -70,8 +84,8 @@
 #' `k`, or the length of its hiatus; `z_bottom` sets the deepest age; `logit_memory` is the logit of
 #' \eqn{R}; and `z_supported` and `z_influx` are for lead. The scores are those of an approximate
 #' posterior, which is worked out when the target is made, and saved with it. That takes about a
-#' second for each 100 sections, and 20 times as long with both lead and dates. Read ages and rates
-#' with [ages_at()] and [summary()][summary.ptwalk_age_depth].
+#' second for each 100 sections, up to four where the priors and the dates conflict, and 20 times as
+#' long with both lead and dates. Read ages and rates with [ages_at()] and [rates_at()].
 #'
 #' @param dates (string, data frame or `NULL`) A file of dates, or a table of them: see
 #'   [read_core()]. With `lead`, it may be left out.
@@ -85,7 +99,8 @@
 #' @param mem_mean,mem_strength (numbers) The mean of the prior of \eqn{R}, and the sum of its two
 #'   shapes.
 #' @param ... (named values) For [read_core()]: above all `cc`, `delta_r` and `delta_sd`, for dates
-#'   that have no such column. With no dates, `sep`, `dec`, `encoding` and `sheet` are for `lead`.
+#'   that have no such column, and `columns` and `core`. `depth_unit` is for `lead` too, and so,
+#'   with no dates, are `sep`, `dec`, `encoding` and `sheet`.
 #' @param postbomb (whole number) The post-bomb curve that continues IntCal20 and SHCal20 after
 #'   1950: 0 for none, 1 to 3 for the northern zones, 4 for the southern zones 1-2, and 5 for zone
 #'   3.
@@ -110,6 +125,10 @@
 #' @param influx_mean,influx_shape (numbers) The prior of the influx, in Bq per square metre a year.
 #' @param supported_mean,supported_shape (numbers) The prior of the supported activity, in the unit
 #'   of the slices.
+#' @param oldest (number) The greatest age at `d_max`, in cal BP.
+#' @param hiatus_max (numeric vector) The greatest length of a hiatus, in years, at which its prior
+#'   is cut off: one value, or one for each hiatus from the top.
+#' @param progress (logical) Whether to show a bar, if making the target takes a while.
 #'
 #' @return A target, for [ptwalk()]. The published curves need the rintcal package when the target
 #'   is made, and not afterwards.
@@ -138,55 +157,58 @@ age_depth_target <- function(dates, thick = if (is.null(lead)) 5 else 1,
                              youngest = NULL, hiatus = NULL, hiatus_mean = 1000, hiatus_shape = 0.5,
                              boundary = NULL, slump = NULL, lead = NULL, sampled = NULL,
                              supported = NULL, radium = NULL, lead_unit = NULL, influx_mean = 50,
-                             influx_shape = 2, supported_mean = 10, supported_shape = 5) {
+                             influx_shape = 2, supported_mean = 10, supported_shape = 5,
+                             oldest = Inf, hiatus_max = Inf, progress = interactive()) {
   if (missing(dates)) dates <- NULL
   check_lead_arguments(lead, youngest, supported = supported, radium = radium,
                        lead_unit = lead_unit)
-  if (is.null(dates) && !is.null(lead)) {
-    lead <- read_lead(lead, sampled, supported, radium, lead_unit, ...)
-    dates <- no_dates()
-  } else {
-    dates <- read_dates(dates, ...)
-    if (!is.null(lead)) lead <- read_lead(lead, sampled, supported, radium, lead_unit)
-  }
-  # The order of dates at one depth must not change the draws.
-  dates <- dates[order(dates$depth, dates$age, dates$error), ]
+  keeping_warnings({
+    if (is.null(dates) && !is.null(lead)) {
+      lead <- read_lead(lead, sampled, supported, radium, lead_unit, ...)
+      dates <- no_dates()
+    } else {
+      dates <- read_dates(dates, ...)
+      if (!is.null(lead)) {
+        lead <- read_lead(lead, sampled, supported, radium, lead_unit,
+                          depth_unit = list(...)[["depth_unit"]])
+      }
+    }
+    unit_known <- attr(dates, "unit_known")
+    # The order of dates at one depth must not change the draws.
+    dates <- dates[order(dates$depth, dates$age, dates$error), ]
 
-  grid <- plan_sections(
-    c(dates$depth, if (!is.null(lead)) decaying_slices(lead)$depth), check_number(thick, 1e-6, 1e6),
-    d_min, d_max, sections, slump, exact = !is.null(sections) || !is.null(lead)
-  )
-  grid <- add_breaks(grid, hiatus, boundary)
-  used <- dates_within(dates, grid, needed = is.null(lead))
-  postbomb <- check_count(postbomb, 0, 5)
-  curves <- load_curves(dates[used, ], postbomb, curve)
+    grid <- plan_sections(
+      c(dates$depth, if (!is.null(lead)) decaying_slices(lead)$depth),
+      check_number(thick, 1e-6, 1e6), d_min, d_max, sections, slump,
+      exact = !is.null(sections) || !is.null(lead)
+    )
+    grid <- add_breaks(grid, hiatus, boundary)
+    used <- dates_within(dates, grid, needed = is.null(lead))
+    postbomb <- check_count(postbomb, 0, 5)
+    target <- new_target(
+      "age_depth",
+      dates = data.frame(public_columns(dates[used, ]), row.names = NULL),
+      left_out = dates$id[!used], lead = lead, grid = grid,
+      curves = load_curves(dates[used, ], postbomb, curve), postbomb = postbomb,
+      priors = core_priors(environment(), grid, lead$sampled %||% sampled),
+      coordinates = age_coordinates, goal = list(ess = 4000), fit_class = "ptwalk_age_depth"
+    )
+    complete_target(target, unit_known, check_flag(progress))
+  })
+}
 
-  segments <- nrow(grid$breaks) + 1
-  hiatuses <- sum(grid$breaks$hiatus)
-  priors <- list(
-    acc_mean = check_each(acc_mean, segments, "segment", 1e-6, 1e9),
-    acc_shape = check_each(acc_shape, segments, "segment", 0.1, 1e4),
-    mem_mean = check_number(mem_mean, 0.001, 0.999),
-    mem_strength = check_number(mem_strength, 0.1, 1e6),
-    hiatus_mean = check_each(hiatus_mean, hiatuses, "hiatus", 1e-6, 1e9),
-    hiatus_shape = check_each(hiatus_shape, hiatuses, "hiatus", 0.1, 1e4),
-    influx_mean = check_number(influx_mean, 1e-6, 1e9),
-    influx_shape = check_number(influx_shape, 0.1, 1e6),
-    supported_mean = check_number(supported_mean, 1e-6, 1e9),
-    supported_shape = check_number(supported_shape, 0.1, 1e6),
-    youngest = youngest_age(youngest, lead$sampled %||% sampled)
-  )
-  rough <- rough_ages(dates[used, ], curves)
-  check_priors(priors, dates[used, ], rough, grid)
-  target <- new_target(
-    "age_depth",
-    dates = data.frame(dates[used, date_columns], row.names = NULL), left_out = dates$id[!used],
-    lead = lead, grid = grid, priors = priors, curves = curves, postbomb = postbomb,
-    coordinates = age_coordinates, goal = list(ess = 4000), fit_class = "ptwalk_age_depth"
-  )
+# Adds what the sampler needs, and warns of settings that do not suit the measurements.
+complete_target <- function(target, unit_known, progress) {
+  dated <- nrow(target$dates) > 0
+  rough <- rough_ages(target$dates, target$curves)
   target$model <- core_model(target)
+  target$model$log_constant <- log_constant(target, rough)
   target$variables <- core_variables(target)
-  add_guides(target, rough)
+  if (dated) check_dates_suit(target, rough, unit_known)
+  check_background(target)
+  target <- add_guides(target, rough, progress)
+  if (dated) check_fit_suits(target, rough)
+  target
 }
 
 #' @export
@@ -213,6 +235,10 @@ dates_within <- function(dates, grid, needed) {
   if (needed && !any(used)) {
     abort(c("No date lies within the core, which spans {grid$d_min} to {grid$d_max} cm.",
             i = "Check {.arg d_min} and {.arg d_max}."))
+  }
+  if (needed && all(date_sides(dates)[used] != 0)) {
+    abort(c("The dates are all bounds, which cannot place the core in time.",
+            i = "Add a date that has an age and an error."))
   }
   tell <- function(ids, fate) {
     if (length(ids) == 0) return()

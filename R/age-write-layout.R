@@ -5,14 +5,25 @@ bacon_dates <- function(target) {
     read_core(data.frame(id = "surface", age = target$priors$youngest, error = 1,
                          depth = target$grid$top, cc = 0))
   }
-  rbind(surface, target$dates)
+  dates <- rbind(surface, target$dates[date_columns])
+  dates$error[is.na(dates$error)] <- 1
+  dates
+}
+
+# rbacon is told of bounds by their places among the `dates` of bacon_dates().
+bacon_bounds <- function(target, dates) {
+  sides <- c(numeric(nrow(dates) - nrow(target$dates)), date_sides(target$dates))
+  bounds <- list(older.than = which(sides > 0), younger.than = which(sides < 0),
+                 oldest.age = setdiff(target$priors$oldest, Inf))
+  lapply(Filter(length, bounds), as.double)
 }
 
 # The arguments of Bacon() that give the fit's sections and priors, less those at their defaults.
 bacon_arguments <- function(target, dates, layout, core, coredir, runname, draws) {
   priors <- target$priors
   shared <- function(values, default) if (length(unique(values)) == 1) values[1] else default
-  settings <- c(layout$arguments, bacon_breaks(target$grid, priors), list(
+  limits <- c(bacon_breaks(target$grid, priors), bacon_bounds(target, dates))
+  settings <- c(layout$arguments, limits, list(
     acc.mean = priors$acc_mean, acc.shape = shared(priors$acc_shape, priors$acc_shape),
     mem.mean = priors$mem_mean, mem.strength = priors$mem_strength, postbomb = target$postbomb,
     runname = runname, ssize = max(as.double(draws), 4000), cc = shared(dates$cc, 1),

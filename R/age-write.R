@@ -98,13 +98,16 @@ age_lines <- function(histories, grid) {
   c("depth\tmin\tmax\tmedian\tmean", number_lines(cbind(depths, round(table, digits) + 0), "\t"))
 }
 
-# Whether the file at `path`, completed by the arguments of Bacon(), gives these dates.
+# Whether the file at `path`, completed by the arguments of Bacon(), gives these dates. rbacon
+# converts no unit.
 holds_dates <- function(path, dates, arguments) {
   given <- c(cc = "cc", delta_r = "delta.R", delta_sd = "delta.STD", t_a = "t.a")
   given <- stats::setNames(arguments[given], names(given))
-  own <- try_quietly(do.call(read_core, c(path, given)))
+  own <- tryCatch(try_quietly(do.call(read_core, c(path, given, depth_unit = "cm"))),
+                  ptwalk_read_message = function(converted) NULL)
   numbers <- function(table) unname(as.matrix(table[do.call(order, unname(table[-1])), -1]))
-  !is.null(own) && isTRUE(all.equal(numbers(own), numbers(dates), tolerance = 1e-12))
+  identical(names(own), date_columns) &&
+    isTRUE(all.equal(numbers(own), numbers(dates), tolerance = 1e-12))
 }
 
 # rbacon knows no quoting, so a character that has a meaning in its files cannot stay in an ID.

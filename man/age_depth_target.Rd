@@ -31,7 +31,10 @@ age_depth_target(
   influx_mean = 50,
   influx_shape = 2,
   supported_mean = 10,
-  supported_shape = 5
+  supported_shape = 5,
+  oldest = Inf,
+  hiatus_max = Inf,
+  progress = interactive()
 )
 }
 \arguments{
@@ -53,7 +56,8 @@ innovations' prior: one value, or one for each segment from the top. A warning s
 shapes.}
 
 \item{...}{(named values) For \code{\link[=read_core]{read_core()}}: above all \code{cc}, \code{delta_r} and \code{delta_sd}, for dates
-that have no such column. With no dates, \code{sep}, \code{dec}, \code{encoding} and \code{sheet} are for \code{lead}.}
+that have no such column, and \code{columns} and \code{core}. \code{depth_unit} is for \code{lead} too, and so,
+with no dates, are \code{sep}, \code{dec}, \code{encoding} and \code{sheet}.}
 
 \item{postbomb}{(whole number) The post-bomb curve that continues IntCal20 and SHCal20 after
 1950: 0 for none, 1 to 3 for the northern zones, 4 for the southern zones 1-2, and 5 for zone
@@ -91,6 +95,13 @@ header says dpm.}
 
 \item{supported_mean, supported_shape}{(numbers) The prior of the supported activity, in the unit
 of the slices.}
+
+\item{oldest}{(number) The greatest age at \code{d_max}, in cal BP.}
+
+\item{hiatus_max}{(numeric vector) The greatest length of a hiatus, in years, at which its prior
+is cut off: one value, or one for each hiatus from the top.}
+
+\item{progress}{(logical) Whether to show a bar, if making the target takes a while.}
 }
 \value{
 A target, for \code{\link[=ptwalk]{ptwalk()}}. The published curves need the rintcal package when the target
@@ -113,11 +124,29 @@ A date \eqn{y \pm \sigma} has the likelihood
 \eqn{(b + (y - \Delta R - \mu)^2 / 2 v)^{-(a + 1/2)}}, a t density that lets an outlier be passed
 by. Here \eqn{\mu} is the calibration curve at the depth's age, and \eqn{v} is the sum of the
 variances of the date, the reservoir offset \eqn{\Delta R} and the curve. As in rbacon, the
-factor \eqn{v^{-1/2}} is left out.
+factor \eqn{v^{-1/2}} does not vary with the age. A date that is a bound, such as \verb{>45000}, has
+the likelihood 1 wherever \eqn{\mu} is beyond it, and falls off in the same way on the other
+side.
 
 If the dates allow a straight line, and above all if its rate is far from \code{acc_mean}, the
 posterior may have a mode with a memory close to 1, in which the core is that line. It is sampled
 with its right weight, and a warning says when that is over 5\%.
+}
+
+\section{Comparing models}{
+
+The priors and the likelihood are normalised, so \code{\link[=log_evidence]{log_evidence()}} compares fits of the same
+measurements: at another \code{thick}, with other priors, or with and without a hiatus. The top's flat
+prior counts as 1 a year, and \code{oldest} and the limit of lead-210 count as observations. In the
+factor \eqn{v^{-1/2}}, the curve's error is that at the date's own calibrated age.
+}
+
+\section{Warnings}{
+
+A warning says when the depths look like mm or m, when \code{acc_mean} is far from the dates that the
+model follows, when it would pass by most of them, and below which depth lead-210 leaves the ages
+to the prior. The target keeps every warning, and \code{print()} and the fit's \code{summary()} repeat
+them.
 }
 
 \section{Hiatuses, boundaries and slumps}{
@@ -178,8 +207,8 @@ are what \link[=ptwalk_draws]{as.matrix()} and \code{\link[=modes]{modes()}} sho
 \code{k}, or the length of its hiatus; \code{z_bottom} sets the deepest age; \code{logit_memory} is the logit of
 \eqn{R}; and \code{z_supported} and \code{z_influx} are for lead. The scores are those of an approximate
 posterior, which is worked out when the target is made, and saved with it. That takes about a
-second for each 100 sections, and 20 times as long with both lead and dates. Read ages and rates
-with \code{\link[=ages_at]{ages_at()}} and \link[=summary.ptwalk_age_depth]{summary()}.
+second for each 100 sections, up to four where the priors and the dates conflict, and 20 times as
+long with both lead and dates. Read ages and rates with \code{\link[=ages_at]{ages_at()}} and \code{\link[=rates_at]{rates_at()}}.
 }
 
 \examples{

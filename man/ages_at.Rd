@@ -4,7 +4,7 @@
 \alias{ages_at}
 \title{Ages from an age-depth model}
 \usage{
-ages_at(fit, depths, bc_ad = FALSE)
+ages_at(fit, depths, bc_ad = FALSE, draws = NULL)
 }
 \arguments{
 \item{fit}{(\code{ptwalk_age_depth}) The fit of an \code{\link[=age_depth_target]{age_depth_target()}}.}
@@ -14,6 +14,9 @@ sections. All those in a slump have one age. The depth of a hiatus has the age j
 
 \item{bc_ad}{(logical) Whether to give years BC/AD, which are 1950 less the age in cal BP. So
 years BC are negative, and 0 is 1 BC.}
+
+\item{draws}{(whole number or \code{NULL}) The most draws to give, evenly spaced through all the
+chains. The default is all.}
 }
 \value{
 A matrix of ages in cal BP, with one row a draw and one column a depth. The chains come
@@ -34,4 +37,7 @@ ages <- ages_at(fit, c(40, 55))
 # How long did the layer between them take to form?
 quantile(ages[, 2] - ages[, 1], c(0.025, 0.5, 0.975))
 \dontshow{\}) # examplesIf}
+}
+\seealso{
+\code{\link[=rates_at]{rates_at()}}, for the rates of the same histories.
 }

@@ -24,8 +24,10 @@ A data frame in order of depth:
 \item \code{calibrated}, \code{calibrated_lower} and \code{calibrated_upper}: a median and an interval.
 \item \code{modelled}, \code{modelled_lower} and \code{modelled_upper}: the same, for the model.
 \item \code{misfit}: by how many standard deviations the date is older than the model, at the median.
-\item \code{outlier}: whether most draws are over three standard deviations from it. The model passes
-such a date by, and the plot marks it.
+\item \code{outlier}: whether \code{outlier_prob} is over a half. The model passes such a date by, and the
+plot marks it.
+\item \code{outlier_prob}: the probability that it is over three standard deviations from the true age.
+\item \code{bound}, if any date is one: see \code{\link[=read_core]{read_core()}}. Its calibrated interval is open at one end.
 }
 
 For lead, the first columns are \code{id}, \code{depth}, \code{activity}, \code{error}, and the model's activity as

@@ -4,7 +4,19 @@
 \alias{plot.ptwalk_age_depth}
 \title{Plot an age-depth model}
 \usage{
-\method{plot}{ptwalk_age_depth}(x, type = "ages", prob = 0.95, rotate = FALSE, ..., bc_ad = FALSE)
+\method{plot}{ptwalk_age_depth}(
+  x,
+  type = "ages",
+  prob = 0.95,
+  rotate = FALSE,
+  ...,
+  bc_ad = FALSE,
+  col = NULL,
+  date_col = NULL,
+  date_height = NULL,
+  legend = !add,
+  add = FALSE
+)
 }
 \arguments{
 \item{x}{(\code{ptwalk_age_depth}) The fit of an \code{\link[=age_depth_target]{age_depth_target()}}.}
@@ -20,10 +32,24 @@ sampler's coordinates.}
 
 \item{bc_ad}{(logical) Whether to give years BC/AD, which are 1950 less the age in cal BP. So
 years BC are negative, and 0 is 1 BC.}
+
+\item{col}{(colour or \code{NULL}) The colour of the mean and of its band, which is then translucent.}
+
+\item{date_col}{(colours or \code{NULL}) The colour of the dates: one for all, one for each row of
+\code{\link[=date_table]{date_table()}}, or some that are named by ID.}
+
+\item{date_height}{(numeric vector or \code{NULL}) How far each date's peak stands from its depth, in
+cm, given in the same ways. A date with 0 is not drawn.}
+
+\item{legend}{(logical or string) Whether to draw a legend, which goes where it covers nothing,
+or its place, such as \code{"topleft"}.}
+
+\item{add}{(logical) Whether to draw over the present plot, which must be of the same \code{type},
+\code{rotate} and \code{bc_ad}.}
 }
 \value{
-\code{x}, invisibly. The axes are in the units of their labels, so that more can be drawn on
-them.
+\code{x}, invisibly. In a plot of one panel the axes are in the units of their labels, so that
+more can be drawn on them.
 }
 \description{
 The mean is a line, and the uncertainty a band that darkens toward the middle. A run that warned
@@ -35,17 +61,23 @@ says so above its plot.
    \code{"ages"} \tab Age against depth, with the calibrated dates. Outliers have a cross. \cr
    \code{"rates"} \tab The accumulation rate against depth. \code{\link[=age_series]{age_series()}} has it against age. \cr
    \code{"priors"} \tab Each prior beside its posterior. That of the rates is for their innovations. \cr
+   \code{"overview"} \tab The priors above the ages, in one figure. \cr
    \code{"lead"} \tab The measured and the modelled activity of lead-210. \cr
 }
 
 
-Hiatuses and boundaries are dashed lines, and slumps are shaded.
+Hiatuses and boundaries are dashed lines, and slumps are shaded. A date that is only a bound is
+an arrow from its limit. A dotted line marks the depth below which lead-210 tells nothing.
 }
 \examples{
 \dontshow{if (requireNamespace("rintcal", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 file <- system.file("extdata", "simulated-core.csv", package = "ptwalk")
 fit <- ptwalk(age_depth_target(file, thick = 10), seed = 1)
-plot(fit, main = "A simulated core")
-plot(fit, "priors")
+plot(fit, "overview", main = "A simulated core")
+
+# One fit over another.
+coarse <- ptwalk(age_depth_target(file, thick = 25), seed = 1)
+plot(fit, col = "black", date_col = c(surface = "orange"), date_height = 3)
+plot(coarse, add = TRUE, col = "red", date_height = 0)
 \dontshow{\}) # examplesIf}
 }

@@ -15,7 +15,10 @@ read_core(
   sep = NULL,
   dec = NULL,
   encoding = NULL,
-  sheet = NULL
+  sheet = NULL,
+  columns = NULL,
+  core = NULL,
+  depth_unit = NULL
 )
 }
 \arguments{
@@ -32,14 +35,27 @@ mark and the encoding. By default they are found from the file.}
 
 \item{sheet}{(string, whole number or \code{NULL}) The sheet of a workbook. The default is the first
 that is not empty.}
+
+\item{columns}{(named vector or \code{NULL}) The names or numbers of columns that would not be known
+by their names, as in \code{c(age = "Mu", error = "SE")}. The roles are the names in the table
+above; \code{f14c} or \code{pmc}; \code{older} and \code{younger}, for limits one standard deviation about the age;
+\code{depth_top} and \code{depth_bottom}; \code{kind}; \code{bound}; and \code{core}.}
+
+\item{core}{(vector or \code{NULL}) Which core to take, where a column such as \code{core}, \code{site} or
+\code{Event} names several. Give more than one to join them.}
+
+\item{depth_unit}{(string or \code{NULL}) The unit of the file's depths, whatever its header says:
+\code{"cm"}, \code{"mm"}, \code{"m"}, \code{"feet"} or \code{"inches"}.}
 }
 \value{
 A data frame in order of depth, with the columns \code{id}, \code{age}, \code{error}, \code{depth}, \code{cc},
-\code{delta_r}, \code{delta_sd}, \code{t_a} and \code{t_b}.
+\code{delta_r}, \code{delta_sd}, \code{t_a} and \code{t_b}. If any date is a bound, a last column, \code{bound}, has
+\code{">"}, \code{"<"} or \code{""}.
 }
 \description{
-Reads the files of rbacon, Bchron, clam and rcarbon, as text or as Excel workbooks. What could be
-read in two ways is an error that names the row.
+Reads the files of rbacon, Bchron, clam and rcarbon, and the tables of Neotoma, LiPD and PANGAEA,
+as text or as Excel workbooks. A message says what was converted. What could be read in two ways
+is an error, which names the row or shows the \code{columns} to give.
 }
 \section{Columns}{
 \tabular{llll}{
@@ -56,9 +72,27 @@ read in two ways is an error that names the row.
 
 
 Names are matched in any order and letter case, without regard to punctuation or a unit in
-brackets. Other columns are left out, and a warning names them. With no header, the columns are
-those of rbacon: \code{id}, \code{age}, \code{error} and \code{depth}; then \code{cc} if their number is odd; then
-\code{delta_r} and \code{delta_sd}; then \code{t_a} and \code{t_b}. Nine columns may also have \code{cc} last.
+brackets. Other columns are left out, and a warning names them, as it does a date that has no
+offset where others have. With no header, the columns are those of rbacon: \code{id}, \code{age}, \code{error}
+and \code{depth}; then \code{cc} if their number is odd; then \code{delta_r} and \code{delta_sd}; then \code{t_a} and
+\code{t_b}. Nine columns may also have \code{cc} last.
+}
+
+\section{Units}{
+
+A column's name may give its unit, as in \code{Age [ka]} or \code{depth_m}.\tabular{lll}{
+   Of \tab Units \tab  \cr
+   Depths \tab mm, m, feet, inches \tab They become cm, in which all other depths must then be given. \cr
+   Ages and offsets \tab ka, Ma \tab An error that names no unit has that of its age. \cr
+   Calendar ages \tab AD or CE, BC or BCE, b2k \tab No \code{cc} is needed. In BC/AD, BC is negative. \cr
+   Errors \tab 2 sigma \tab They are halved. \cr
+   Radiocarbon \tab F14C, pMC \tab The age is \eqn{-8033 \log F}, for each date that has no other. \cr
+}
+}
+
+\section{Bounds}{
+
+An age such as \verb{>45000} or \verb{<200} says only that the date is older or younger. It needs no error.
 }
 
 \section{Other layouts}{
@@ -68,12 +102,15 @@ those of rbacon: \code{id}, \code{age}, \code{error} and \code{depth}; then \cod
 \item A column such as \code{ageType} may give the kind of date. \verb{14C} takes the curve of \code{cc}, and
 \code{calendar}, \code{tephra}, \code{OSL} and the like take none.
 \item As in clam, each date may fill either \code{C14_age} or \code{cal_BP}.
-\item With \code{depth_top} and \code{depth_bottom}, the depth is halfway between them.
+\item With \code{depth_top} and \code{depth_bottom}, the depth is halfway between them, or else the top.
+\item As in LiPD, an age and an error that are named as radiocarbon win over any others.
+\item The limits of Neotoma's controls are taken as one standard deviation about the age. Its older
+and younger errors are averaged.
 \item If the top date is a calendar age with an error of 0, the error becomes 1, with a warning.
 }
 
-A range of ages is refused, and a radiocarbon age that looks like per cent modern carbon gets a
-warning.
+Any other range of ages is refused, and a radiocarbon age that looks like per cent modern carbon
+gets a warning.
 }
 
 \section{Files}{
@@ -81,8 +118,9 @@ warning.
 Columns may be separated by commas, semicolons, tabs, bars or spaces, and decimals marked by a
 point or a comma. The text may be UTF-8, UTF-16, UTF-32, Latin-1 or Windows-1252. Titles above
 the header, empty rows and columns, and rows that start with \verb{#} are skipped. Rows are numbered
-from the top of the file. A workbook (\code{.xlsx} or \code{.xls}) needs the readxl package. A file may
-have up to 5 MB, 10,000 dates and 200 columns.
+from the top of the file. A workbook (\code{.xlsx} or \code{.xls}) needs the readxl package. In an
+\code{.xlsx} file, an error such as \verb{#REF!} is refused, and a merged cell serves each of its rows. A
+file may have up to 5 MB, 10,000 dates and 200 columns.
 }
 
 \examples{

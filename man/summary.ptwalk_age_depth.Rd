@@ -27,8 +27,8 @@ boundaries of its sections, and its breaks and slumps.}
 
 \item{probs}{(numeric vector) The probabilities of the quantiles.}
 
-\item{rates}{(logical) Whether to add the rate of each section, in years per cm, and the memory
-\eqn{R}.}
+\item{rates}{(logical) Whether to add the memory \eqn{R}, and rates in years per cm: those of
+\code{\link[=rates_at]{rates_at()}} at \code{depths}, or by default that of each section.}
 
 \item{bc_ad}{(logical) Whether to give years BC/AD, which are 1950 less the age in cal BP. So
 years BC are negative, and 0 is 1 BC.}
@@ -42,7 +42,8 @@ Its rows are:
 \item the ages, as in \code{age[12.5]};
 \item the length of each hiatus in years, as in \code{hiatus[262]};
 \item with lead-210, its \code{influx} in Bq per square metre a year, and the \code{supported} activity;
-\item with \code{rates}, the rates, each named after the depth of its top, and \code{memory}.
+\item with \code{rates}, the rates, as in \code{rate[12.5]}, and \code{memory}. A section's is named after its
+top.
 }
 
 \code{print()} returns \code{x}, invisibly.
@@ -50,7 +51,7 @@ Its rows are:
 \description{
 \code{summary()} gives a table of ages down the core. \code{print()} shows a few of them with the priors
 and curves, and names the measurements that the model passes by. Both repeat any warning that the
-run raised.
+run raised, and those of \code{\link[=age_depth_target]{age_depth_target()}}.
 }
 \details{
 A run is judged on the rows of the default summary, and by default it goes on until each has an

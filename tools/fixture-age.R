@@ -2,6 +2,8 @@
 # tests can hold every later version to those values. Run it once for each version of the model's
 # coordinates, and leave a released one's file alone:
 #   make install && R_LIBS=.build/library Rscript tools/fixture-age.R
+# With the argument `release`, it writes one default run of the installed release, with its
+# evidence.
 library(ptwalk)
 
 knots <- seq(0, 3000, by = 20)
@@ -22,7 +24,7 @@ record <- function(target, depths, ...) {
   list(
     fit = fit, depths = depths, ages = ages_at(fit, depths), draws = as.matrix(fit),
     means = summary(fit, rates = TRUE)$mean, weights = modes(fit)$weight,
-    evidence = if (fit$method == "adaptive") log_evidence(fit)
+    evidence = if (fit$method == "adaptive") log_evidence(fit)[c("estimate", "se")]
   )
 }
 
@@ -79,8 +81,16 @@ version_2 <- function() {
   })
 }
 
+release <- function() {
+  target <- dated(thick = 2, hiatus = 4.5, hiatus_mean = 50, sampled = 2020)
+  target$guides$guides <- lapply(target$guides$guides, with_fewer_nodes)
+  record(target, c(0, 4.5, 4.6, 9), warmup = 20000, iter = 20000, thin = 50)
+}
+
 version <- dated(thick = 2)[["coordinates"]]
-name <- if (is.null(version)) "format-1-age.rds" else sprintf("age-coordinates-%d.rds", version)
+kind <- if ("release" %in% commandArgs(TRUE)) "release" else paste0("version_", max(version, 1))
+name <- switch(kind, release = sprintf("age-release-%s.rds", utils::packageVersion("ptwalk")),
+               version_1 = "format-1-age.rds", sprintf("age-coordinates-%d.rds", version))
 path <- file.path("tests", "testthat", "fixtures", name)
-saveRDS(suppressWarnings(if (is.null(version)) version_1() else version_2()), path, compress = "xz")
+saveRDS(suppressWarnings(match.fun(kind)()), path, compress = "xz")
 cat("Wrote ", path, ", of ", file.size(path), " bytes\n", sep = "")

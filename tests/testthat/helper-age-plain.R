@@ -94,7 +94,7 @@ plain_parameters <- function(target, x) {
   )
 }
 
-# The log posterior of those parameters, up to a constant.
+# The log prior and likelihood of those parameters.
 plain_log_posterior <- function(target, p) {
   grid <- target$grid
   priors <- target$priors
@@ -116,6 +116,8 @@ plain_log_posterior <- function(target, p) {
     log_gamma(p$innovations[!jump], priors$acc_mean[segment[!jump]],
               priors$acc_shape[segment[!jump]]),
     log_gamma(p$innovations[jump], priors$hiatus_mean, priors$hiatus_shape),
+    -stats::pgamma(priors$hiatus_max, priors$hiatus_shape, priors$hiatus_shape / priors$hiatus_mean,
+                   log.p = TRUE),
     stats::dbeta(r, shapes[1], shapes[2], log = TRUE), log(r * (1 - r)),
     plain_date_likelihood(target, age_at(solid(target$dates$depth))),
     if (!is.null(target$lead)) plain_lead_posterior(target, p, function(d) age_at(solid(d)))
@@ -127,13 +129,20 @@ log_gamma <- function(x, mean, shape) stats::dgamma(x, shape, shape / mean, log 
 plain_date_likelihood <- function(target, ages) {
   dates <- target$dates
   mu <- ages
-  variance <- dates$error^2 + dates$delta_sd^2
+  variance <- usual <- dates$error^2 + dates$delta_sd^2
   for (i in which(dates$cc > 0)) {
     curve <- target$curves[[as.character(dates$cc[i])]]
     mu[i] <- stats::approx(curve$age, curve$mean, ages[i])$y
     variance[i] <- variance[i] + stats::approx(curve$age, curve$sd, ages[i])$y^2
+    usual[i] <- usual[i] + mean(curve$sd)^2
   }
-  -(dates$t_a + 0.5) * log(dates$t_b + (dates$age - dates$delta_r - mu)^2 / (2 * variance))
+  # The model's factor in front does not vary with the age.
+  log_t(dates$age - dates$delta_r - mu, variance, dates$t_a) + log(variance / usual) / 2
+}
+
+log_t <- function(gap, variance, a = 3) {
+  scale <- sqrt(variance * (a + 1) / a)
+  stats::dt(gap / scale, 2 * a, log = TRUE) - log(scale)
 }
 
 plain_lead_posterior <- function(target, p, age_at) {
@@ -146,7 +155,7 @@ plain_lead_posterior <- function(target, p, age_at) {
   sum(
     log_gamma(influx, priors$influx_mean, priors$influx_shape), p$log_influx,
     log_gamma(p$supported, priors$supported_mean, priors$supported_shape),
-    -3.5 * log(4 + ((upper$activity - p$supported - unsupported) / upper$error)^2 / 2),
+    log_t(upper$activity - p$supported - unsupported, upper$error^2),
     stats::dnorm(lower$activity, p$supported, lower$error, log = TRUE),
     stats::dnorm(lead$slices$radium, p$supported, lead$slices$radium_sd, log = TRUE),
     na.rm = TRUE
@@ -154,7 +163,7 @@ plain_lead_posterior <- function(target, p, age_at) {
 }
 
 # That the density, less the plain one and a numerical Jacobian, is the same at several starts; and
-# so is the energy plus the plain density.
+# so is the energy plus the plain density. Unless a curve's error varies, the first is 0.
 expect_plain_density <- function(target, starts = 4) {
   points <- replicate(10 * starts, target$init())
   points <- points[, is.finite(target_density(target, points))][, seq_len(starts)]
@@ -166,9 +175,14 @@ expect_plain_density <- function(target, starts = 4) {
     }, x)
     p <- plain_parameters(target, x)
     plain <- plain_log_posterior(target, p)
-    spare <- if (!is.null(target$lead)) -((p$top - target$priors$youngest) / 0.02)^2 / 2
+    spare <- if (!is.null(target$lead) && !is.null(p$top)) {
+      stats::dnorm(p$top, target$priors$youngest, 0.02, log = TRUE)
+    }
     c(target_density(target, x) - plain - sum(spare) - determinant(jacobian)$modulus,
       histories(target, rbind(x))$energy + plain)
   })
   expect_lt(max(apply(offsets, 1, stats::sd)), 1e-3)
+  if (all(vapply(target$curves, function(curve) stats::sd(curve$sd) == 0, logical(1)))) {
+    expect_lt(abs(mean(offsets[1, ])), 1e-3)
+  }
 }

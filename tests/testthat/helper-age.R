@@ -60,6 +60,11 @@ local_core_file <- function(content, envir = parent.frame()) {
 
 read_lines <- function(lines, ...) read_core(local_core_file(lines), ...)
 
+# The dates, whatever is said of them.
+read_quietly <- function(lines, ...) suppressMessages(quietly(read_lines(lines, ...)))
+
+awkward_file <- function(name) testthat::test_path("fixtures", "awkward", paste0(name, ".csv"))
+
 target_density <- function(target, x) {
   evaluate_target(open_target(target), x, target$variables)$values
 }

@@ -15,6 +15,8 @@ test_that("the table of dates has each one's calibrated and modelled age, and it
   expect_equal(table$modelled_lower, unname(apply(ages, 2, quantile, 0.05)))
   expect_equal(table$misfit[5], (table$calibrated[5] - table$modelled[5]) / 60, tolerance = 1e-3)
   expect_equal(which(table$outlier), 5)
+  expect_equal(table$outlier_prob[1:2], c(mean(abs(ages[, 1] - 1000) > 3 * 30),
+                                          mean(abs(ages[, 2] - 1100) > 3 * 60)))
 
   years <- date_table(fit, prob = 0.9, bc_ad = TRUE)
   expect_equal(years$modelled_lower, 1950 - table$modelled_upper)

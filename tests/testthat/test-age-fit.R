@@ -30,7 +30,8 @@ test_that("a doubt of the run goes with every number read from it", {
   fit$doubts <- list(doubt("ptwalk_ess_warning", "Too few."))
   readers <- list(
     function() ages_at(fit, 5), function() summary(fit), function() date_table(fit),
-    function() age_series(fit), function() suppressMessages(write_bacon(fit, "a", tempfile()))
+    function() rates_at(fit, 5), function() age_series(fit),
+    function() suppressMessages(write_bacon(fit, "a", tempfile()))
   )
   for (read in readers) {
     found <- collect_warnings(read())

@@ -44,7 +44,11 @@ test_that("the top has the year of coring, and the defaults are rplum's", {
 test_that("the last slice is no older than its lead could show", {
   withr::local_seed(3)
   slices <- simulate_lead(c(1:4, 60), acc_mean = 3)$slices
-  target <- age_depth_target(lead = slices, sampled = 2020, supported = 3, thick = 2, acc_mean = 20)
+  expect_warning(
+    target <- age_depth_target(lead = slices, sampled = 2020, supported = 3, thick = 2,
+                               acc_mean = 20),
+    "Below 4 cm"
+  )
   found <- histories(target, as.matrix(resampled_fit(target, 500)))
   limit <- log(found$influx / (0.1 * 0.03114)) / 0.03114
   spare <- limit - (history_ages(found, 60, target$grid) + 70)
@@ -69,7 +73,7 @@ test_that("95% intervals cover the true ages, influx and supported lead of simul
   ranks <- replicate(30, {
     thickness <- sample(2, 1)
     core <- simulate_lead(seq(thickness, 8, by = thickness), thickness, sections = 9)
-    target <- lead_target(core$slices, sections = 9)
+    target <- quietly(lead_target(core$slices, sections = 9))
     found <- histories(target, as.matrix(resampled_fit(target, 500)))
     depth <- runif(1, 0, 8)
     c(mean(history_ages(found, depth, target$grid) < core$age_at(depth)),

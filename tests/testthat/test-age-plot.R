@@ -39,11 +39,15 @@ test_that("a core of one date plots", {
   expect_true(par("usr")[3] < 1100 && par("usr")[4] > 1100)
 })
 
-# The text that `code` puts on the page.
-plotted_text <- function(code) {
+# The lines of the PDF that `code` draws.
+plotted_page <- function(code) {
   path <- withr::local_tempfile()
   withr::with_pdf(path, code, compress = FALSE, useKerning = FALSE)
-  paste(grep("Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE), collapse = " ")
+  readLines(path, warn = FALSE)
+}
+
+plotted_text <- function(code) {
+  paste(grep("Tj$", plotted_page(code), value = TRUE, useBytes = TRUE), collapse = " ")
 }
 
 test_that("outliers and a run in doubt are marked", {
@@ -93,4 +97,55 @@ test_that("rates and lead are plotted in their own units, and the layout is put 
   expect_match(plotted_text(plot(lead, bc_ad = TRUE)), "2000")
   plot(lead, "priors", main = "Priors")
   expect_equal(par("mfrow"), c(1, 1))
+})
+
+test_that("dates have the colours and the heights that are asked for", {
+  outlined_red <- function(...) sum(plotted_page(plot(fit, ...)) == "1.000 0.000 0.000 SCN")
+  expect_equal(outlined_red(), 0)
+  expect_equal(outlined_red(date_col = c(a = "red", c = "red")), 2)
+  expect_equal(outlined_red(date_col = c("red", "blue", "red", "blue"), date_height = c(c = 0)), 1)
+  withr::local_pdf(NULL)
+  plot(fit, date_height = 10, xaxs = "i")
+  expect_equal(par("usr")[1:2], c(2 - 10, 30 + 10), tolerance = 1e-3)
+  expect_refusal(plot(fit, date_col = c("red", "blue")), "one value, or 4")
+  expect_refusal(plot(fit, date_col = c(z = "red")), "The IDs are")
+  expect_refusal(plot(fit, col = "rde"), "one colour")
+  expect_refusal(plot(fit, date_height = -1), "date_height")
+  expect_refusal(plot(fit, BCAD = TRUE), "bc_ad = TRUE")
+})
+
+test_that("one fit is drawn over another, and the overview is one page", {
+  pages <- function(code) sum(grepl("/Type /Page ", plotted_page(code), useBytes = TRUE))
+  doubted <- fit
+  doubted$doubts <- list(doubt("ptwalk_ess_warning", "Too few."))
+  both <- function() list(plot(fit), plot(doubted, add = TRUE))
+  expect_equal(pages(both()), 1)
+  expect_match(plotted_text(both()), "an added run warned")
+  expect_equal(pages(plot(fit, "overview")), 1)
+  expect_match(plotted_text(plot(fit, "overview", main = "Both")), "Prior.*Both.*Memory.*Depth")
+  withr::local_pdf(NULL)
+  before <- par(no.readonly = TRUE)[c("mfrow", "mar", "cex", "oma", "mgp")]
+  plot(fit, "overview")
+  expect_equal(par(names(before)), before)
+  expect_refusal(plot(fit, "priors", add = TRUE), "one panel")
+})
+
+test_that("the legend keeps off the data, on any axes", {
+  withr::local_pdf(NULL)
+  keys <- legend_keys("Mean", "black", lty = "solid")
+  rising <- list(x = c(1, 10), y = c(1, 10))
+  falling <- list(x = c(1, 10), y = c(10, 1))
+  place <- function(outlines, ...) {
+    plot(rising, ...)
+    box <- draw_legend(keys, outlines)
+    usr <- par("usr")
+    c((box$left + box$w / 2 - usr[1]) / diff(usr[1:2]),
+      (box$top - box$h / 2 - usr[3]) / diff(usr[3:4]))
+  }
+  expect_equal(round(place(list(rising))), c(0, 1))
+  expect_equal(round(place(list(falling))), c(1, 1))
+  expect_equal(round(place(list(rising), ylim = c(10, 1), log = "y")), c(1, 1))
+  expect_equal(place(list(rising, falling))[1], 0.5)
+  expect_gt(place(list(list(x = c(0, 11, 11, 0), y = c(0, 0, 11, 11))))[2], 1)
+  expect_no_match(plotted_text(plot(fit, legend = FALSE)), "Mean")
 })

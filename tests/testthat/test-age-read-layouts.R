@@ -35,9 +35,10 @@ test_that("Bchron's and rcarbon's columns are read", {
 test_that("each of clam's dates has a radiocarbon age or a calendar age", {
   lines <- c("ID,C14_age,cal_BP,error,reservoir,depth", "surface,,-50,5,,0", "A,1000,,30,,40",
              "B,2400,,40,100,90")
-  expect_equal(read_lines(lines)[c("age", "cc", "delta_r")],
+  expect_warning(dates <- read_lines(lines), "Row 3 .* no delta_r")
+  expect_equal(dates[c("age", "cc", "delta_r")],
                data.frame(age = c(-50, 1000, 2400), cc = c(0, 1, 1), delta_r = c(0, 0, 100)))
-  expect_equal(read_lines(lines, cc = 3)$cc, c(0, 3, 3))
+  expect_equal(expect_no_warning(read_lines(lines, cc = 3, delta_r = 0))$cc, c(0, 3, 3))
   expect_refusal(read_lines(c(lines, "C,,,30,,95")), "Row 5 .*no age")
   expect_refusal(read_lines(c(lines, "C,2500,2600,30,,95")), "Row 5 .*has both")
   expect_refusal(read_lines(c(lines[1], "C,2500,2600,30,,95")), "could each be the age")
@@ -72,4 +73,44 @@ test_that("only the surface may have an error of 0, which becomes 1", {
   expect_warning(dates <- read_lines(lines), "\"top\", has an error of 0")
   expect_equal(dates$error, c(1, 30))
   expect_refusal(quietly(read_lines(c(lines, "ash,2000,0,70,0"))), "Row 4 .*error of 0")
+})
+
+test_that("the tables of Neotoma, LiPD and PANGAEA are read, with a word on what was done", {
+  read <- function(name, said) {
+    words <- character()
+    dates <- withCallingHandlers(quietly(read_core(awkward_file(name))), message = function(note) {
+      words <<- c(words, flat_message(note))
+      invokeRestart("muffleMessage")
+    })
+    expect_match(toString(words), said)
+    as.list(dates[c("depth", "age", "error", "cc", "delta_r", "delta_sd")])
+  }
+  dates <- function(...) as.list(data.frame(...))
+  expect_equal(read("neotoma", "one standard deviation")[1:4],
+               dates(depth = c(0, 50, 90), age = c(-55, 2400, 4100), error = c(5, 50, 60),
+                     cc = c(0, 1, 1)))
+  expect_equal(read("lipd", "^$"), dates(depth = c(45, 300), age = c(710, 2150), error = c(60, 25),
+                                         cc = 1, delta_r = -40, delta_sd = 80))
+  expect_equal(read("pangaea", "from ka to years")[1:3],
+               dates(depth = c(10, 150), age = c(950, 2400), error = c(30, 35)))
+  expect_equal(read("f14c", "from F14C")[2:3], dates(age = c(-910, 2419), error = c(22, 33)))
+  expect_equal(read("years_ad", "from years AD")$age, c(-65, -13, 50))
+})
+
+test_that("those databases' other names for the same columns are read too", {
+  files <- list(
+    c("depth,thickness,age,age.young,age.old,control.type", "50,1,2400,2365,2435,Radiocarbon"),
+    c("labnumber,depth,age,errorolder,erroryounger,agetype,infinite",
+      "a,50,2400,40,30,Radiocarbon years BP,FALSE"),
+    c("labID,depth,age,ageUncertainty,age14C,age14CUnc", "a,50,2431,80,2400,35"),
+    c("/* DATA DESCRIPTION:", "Size:\t5 data points", "*/",
+      paste0("Event\tDepth top [m]\tDepth bot [m]\tAge dated [a]\tAge dated std dev [\u00b1]",
+             "\tCal age [ka BP]"),
+      "P-1\t0.49\t0.51\t2400\t35\t2.431")
+  )
+  for (lines in files) {
+    expect_equal(unlist(read_quietly(lines)[2:5], use.names = FALSE), c(2400, 35, 50, 1))
+  }
+  expect_refusal(read_quietly(sub("2365", "2410", files[[1]])), "Row 2 .*outside its limits")
+  expect_equal(read_quietly(sub("FALSE", "TRUE", files[[2]]))$bound, ">")
 })

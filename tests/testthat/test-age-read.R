@@ -103,7 +103,7 @@ test_that("a bad row is named, with its cause", {
   causes <- c(
     "x,900,,5" = "has no error", "x,900,5" = "has no depth", "x,NA,30,5" = "has no age",
     "x,900,0,5" = "error of 0", "x,900,-30,5" = "error of -30",
-    "x,>45000,30,5" = ">45000.* its age",
+    "x,~45000,30,5" = "~45000.* its age", "x,900,>30,5" = ">30.* its error",
     "x,900,30,5-6" = "5-6.* its depth", "x,0x10,30,5" = "0x10", "x,Inf,30,5" = "Inf",
     "x,900,30,5,5" = "column with no name", "x,900,30,\"5,5\"" = "another decimal mark",
     "x,{stop()},30,5" = "\\{stop\\(\\)\\}", "Total,16070,200.5,1094.75" = "a total",
@@ -145,8 +145,7 @@ test_that("what could be read in two ways is refused, until an argument settles 
   expect_refusal(read_lines(c("id,age,14C age,error,depth", "a,1,2,3,4")), "could each be the age")
   expect_refusal(read_lines(c("id,depth,Alter,Fehler", "a,5,900,30")), "no column named age")
   expect_refusal(read_lines(c("a,5,900,30", "b,9,1100,30")), "not seem to be in the order")
-  expect_refusal(read_lines(c("id,age (ka),error,depth", "a,9.1,0.1,5")), "another unit")
-  expect_refusal(read_lines(c("id,age,error (2 sigma),depth", "a,900,60,5")), "another unit")
+  expect_refusal(read_lines(c("id,age,error (%),depth", "a,900,6,5")), "another unit")
 })
 
 test_that("a guess at a column, or any column left out, gets a warning", {

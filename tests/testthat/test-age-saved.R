@@ -3,7 +3,7 @@ saved_core <- function(name) readRDS(test_path("fixtures", paste0(name, ".rds"))
 
 every_saved_core <- function() {
   later <- lapply(sprintf("age-coordinates-%d", 2:age_coordinates), saved_core)
-  c(list(saved_core("format-1-age")), unlist(later, recursive = FALSE))
+  c(lapply(c("format-1-age", "age-release-0.2.0"), saved_core), unlist(later, recursive = FALSE))
 }
 
 test_that("every saved core keeps its draws, ages, weights and evidence", {
@@ -50,6 +50,13 @@ test_that("a core in the first coordinates has every table and plot, and can be 
   expect_equal(read.table(paths[["out"]])[[1]], quietly(ages_at(fit, 0))[, 1])
   judged <- judged_draws.ptwalk_target_age_depth(fit$target, fit$draws)
   expect_equal(colnames(judged[[1]]), quietly(summary(fit))$variable)
+})
+
+test_that("the evidence of a core that was saved without its constants comes with a warning", {
+  fit <- saved_core("age-release-0.2.0")$fit
+  expect_warning(log_evidence(fit), "earlier ptwalk", class = "ptwalk_evidence_warning")
+  expect_equal(dim(rates_at(fit, 1:3, draws = 5)), c(5, 3))
+  expect_equal(unique(calibrated_ages(fit)$id), letters[1:5])
 })
 
 test_that("coordinates from a later version are refused, and never misread", {

@@ -31,6 +31,36 @@ test_that("what is not a series is refused", {
   expect_refusal(age_series(broken, data.frame(1:2, c("a", "b"))), "two columns")
   expect_refusal(age_series(broken, cbind(c(5, 500), 1)), "Element 2 .*500")
   expect_refusal(age_series(broken, cbind(c(5, 6), c(1, NA))), "two depths")
+  expect_warning(age_series(broken, cbind(depth_m = 0:1, level = 1), 10), "model is in cm")
   expect_refusal(age_series(broken, ages = NA), "ages")
   expect_refusal(age_series(broken, probs = 2), "probs")
+})
+
+test_that("several proxies are each read as they would be alone", {
+  proxies <- data.frame(pine = sqrt(0:60), depth = 0:60, oak = c(1:30, NA, 1:30))
+  ages <- c(300, 2900)
+  both <- age_series(broken, proxies, ages)
+  expect_equal(both$proxy, rep(c("pine", "oak"), each = 2))
+  expect_equal(both[3:4, -1], age_series(broken, proxies[2:3], ages), ignore_attr = TRUE)
+})
+
+test_that("a flux is the concentration times each history's cm a year", {
+  ages <- c(300, 2900)
+  flux <- age_series(broken, data.frame(depth = 0:60, pine = 500), ages, flux = TRUE)
+  expect_equal(flux$mean, unname(colMeans(500 * rates_at(broken, ages = ages, per = "year"))))
+  expect_refusal(age_series(broken, flux = TRUE), "needs a `proxy`")
+})
+
+test_that("a ghost plot is darkest where the values are densest, for any rows of a series", {
+  series <- age_series(broken, data.frame(depth = 0:60, same = 0:60, flat = 1))
+  withr::local_pdf(NULL)
+  expect_identical(plot(series, ghost = TRUE, col = "blue"), series)
+  expect_equal(par("mfrow"), c(1, 1))
+  rows <- series[series$proxy == "same" & series$age %in% c(200, 2900), ]
+  edges <- seq(0, 60, by = 0.25)
+  shares <- ghost_shares(series_spread(rows), edges)
+  expect_equal(unname(rowSums(shares)), c(1, 1), tolerance = 0.01)
+  expect_equal(c(shares %*% (edges[-1] - 0.125)), rows$mean, tolerance = 0.01)
+  attr(rows, "spread") <- NULL
+  expect_refusal(plot(rows, ghost = TRUE), "lost the densities")
 })

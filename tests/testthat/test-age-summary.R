@@ -6,9 +6,25 @@ test_that("the summary is of ages, with rates after them on request", {
   expect_equal(table$variable[1], "age[2]")
   expect_equal(table$mean, unname(colMeans(ages_at(fit, table$depth))))
 
+  table <- summary(fit, rates = TRUE)
+  expect_equal(table$variable[-(1:7)], c(sprintf("rate[%d]", seq(2, 32, by = 5)), "memory"))
   table <- summary(fit, c(2, 7), rates = TRUE)
-  expect_equal(table$variable[c(1, 3, 10)], c("age[2]", "rate[2]", "memory"))
+  expect_equal(table$variable, c("age[2]", "age[7]", "rate[2]", "rate[7]", "memory"))
   expect_equal(table$mean[3], diff(table$mean[1:2]) / 5)
+  expect_equal(table$mean[3:4], unname(colMeans(rates_at(fit, c(2, 7)))))
+})
+
+test_that("the summary's diagnostics are posterior's", {
+  withr::local_seed(1)
+  mixed <- resampled_fit(fit$target, 1000)
+  mixed$draws <- as_chains(mixed$draws[[1]], c(500, 500))
+  mixed$log_density <- list(numeric(500), numeric(500))
+  for (one in list(mixed, fit)) {
+    ages <- matrix(ages_at(one, 11), ncol = length(one$draws))
+    expect_equal(unlist(summary(one, 11)[c("rhat", "ess_bulk", "ess_tail")], use.names = FALSE),
+                 c(posterior::rhat(ages), posterior::ess_bulk(ages), posterior::ess_tail(ages)),
+                 tolerance = 1e-4)
+  }
 })
 
 test_that("printing shows ages, and names the dates that the model passes by", {

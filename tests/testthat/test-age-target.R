@@ -63,40 +63,19 @@ test_that("unfit arguments are named", {
   unfit <- list(thick = 0, acc_mean = c(10, 20), acc_shape = -1, mem_mean = 1, mem_strength = NA,
                 postbomb = 6, youngest = "now", sections = 2.5, d_min = Inf, d_max = "all",
                 sampled = 20, hiatus = "10", boundary = NA, slump = c(3, NA), hiatus_mean = 0,
-                supported = 2)
+                supported = 2, oldest = NA, hiatus_max = 10, progress = "yes", depth_unit = "yards")
   for (name in names(unfit)) {
     expect_refusal(do.call(age_depth_target, c(list(dates), unfit[name])), name)
   }
   expect_refusal(age_depth_target(), "path of a file")
-  expect_refusal(age_depth_target(dates, acc.mean = 50), "no argument `acc.mean`.*underscores")
-  expect_refusal(age_depth_target(dates, hiatus.depths = 10), "it is called `hiatus`")
-})
-
-test_that("an acc_mean far from the dates gets a suggestion", {
-  steep <- calendar_dates(age = 1000 + 110 * c(2, 11, 23, 30))
-  expect_warning(
-    warning <- expect_warning(age_depth_target(steep), "acc_mean = 100",
-                              class = "ptwalk_prior_warning"),
-    "nearly straight"
-  )
-  expect_no_warning(age_depth_target(steep, acc_mean = warning$suggested))
-  expect_warning(age_depth_target(calendar_dates(), acc_mean = 200), "acc_mean = 20")
-  expect_warning(age_depth_target(calendar_dates(age = 4:1 * 200)), "younger with depth")
-})
-
-test_that("a wild date, or dates too rough to tell, do not make acc_mean suspect", {
-  wild <- calendar_dates(1:8 * 10)
-  wild$age[8] <- 30000
-  expect_no_warning(age_depth_target(wild))
-  expect_no_warning(age_depth_target(calendar_dates(1:2, age = c(1000, 1200), error = 300)))
-  expect_no_warning(age_depth_target(calendar_dates(c(5, 5))))
+  expect_refusal(age_depth_target(dates, oldest = -100), "`oldest` is -100, but the top")
 })
 
 test_that("with one date, the posterior is the prior hung from it", {
   target <- age_depth_target(calendar_dates(10, age = 500), d_min = 0, sections = 4)
-  table <- summary(ptwalk(target, seed = 1), 10, rates = TRUE)
+  table <- summary(ptwalk(target, seed = 1), c(10, 17), rates = TRUE)
   # The age is a t with 6 degrees of freedom and squared scale 4/3, and the last rate is a gamma.
-  rows <- table[c(1, 5, 6), ]
+  rows <- table[c(1, 4, 5), ]
   sd <- c(30 * sqrt(2), 20 / sqrt(1.5), sqrt(1 / 44))
   expect_lt(max(abs(rows$mean - c(500, 20, 0.5)) / sd * sqrt(rows$ess_bulk)), 4)
   expect_lt(max(abs(rows$sd / sd - 1) * sqrt(rows$ess_bulk)), 6)
