@@ -1,6 +1,8 @@
 # ptwalk beside rbacon and rplum on sediment cores: effective draws of the worst age per second,
 # each with its defaults on one thread, warm-up counted. Then whether rbacon reads write_bacon()'s
 # files as ages_at() does. `ARGS=HP1C` runs one core, and `ARGS=ptwalk` or `ARGS=peer` one side.
+# `ARGS=lengths` times cores of 100 to 1,000 sections. `ARGS=long` times a long real core, if it is
+# there, beside the build in the library that PTWALK_EARLIER names.
 #
 # ptwalk is timed from the file to the fit. Of its peers only the engine is timed, not their set-up
 # or plots. ESS is posterior's bulk ESS at every boundary of the sections that is not fixed. The
@@ -141,10 +143,46 @@ cores <- list(
 
 print_table(stack_rows(names(cores), compare), "The smallest ESS of an age, and CPU seconds", 2)
 
-long <- part(c("long", "ptwalk"), run_ptwalk(1, list(
-  file = simulated_file(seq(10, 1090, by = 50), 2), thick = 5, sections = 220
-)))
-print_table(long[1:3], "A simulated core of 220 sections")
+# The core has a date every 50 cm, whatever its length. A run that is refused has no time.
+time_length <- function(sections) {
+  file <- simulated_file(seq(10, 5 * sections - 10, by = 50), 2, acc_mean = 8)
+  set_up <- seconds_of(target <- silently(make_target(list(
+    file = file, sections = sections, acc_mean = 8
+  ))))
+  run <- seconds_of(fit <- tryCatch(silently(ptwalk(target, seed = 1, cores = 1)),
+                                    ptwalk_error = function(error) NULL))
+  times <- table_row(sections, `set-up` = set_up, run = if (is.null(fit)) NA else run)
+  table_row(times, `ms a section` = 1000 * (times$run + set_up) / sections,
+            calls = c(fit$evaluations, NA)[1],
+            `summary at 284 depths` = if (is.null(fit)) NA else seconds_of(silently(
+              summary(fit, seq(0, 5 * sections, length.out = 284))
+            )))
+}
+
+print_table(part(c("lengths", "ptwalk"), stack_rows(c(100, 220, 490, 1000), time_length)),
+            "Simulated cores of more and more sections, in CPU seconds")
+
+# In a process of its own, which takes ptwalk from `library`.
+time_long_core <- function(library, file) {
+  callr::r(args = list(file), libpath = c(library, .libPaths()), function(file) {
+    loadNamespace("ptwalk")
+    loadNamespace("rintcal")
+    cpu <- function(code) sum(system.time(suppressWarnings(code))[1:2])
+    set_up <- cpu(target <- ptwalk::age_depth_target(file, cc = 2, d_max = 1100))
+    run <- cpu(fit <- ptwalk::ptwalk(target, seed = 1, cores = 1))
+    data.frame(set_up, run, both = set_up + run, ess = round(fit$ess),
+               summary = cpu(summary(fit, seq(10, 1100, length.out = 284))))
+  })
+}
+
+long_core <- "../shared/cores/64PE304-80.csv"
+libraries <- c(this = dirname(find.package("ptwalk")), earlier = Sys.getenv("PTWALK_EARLIER"))
+libraries <- libraries[nzchar(libraries)]
+if (file.exists(long_core)) {
+  print_table(part(c("long", "ptwalk"), table_row(
+    build = names(libraries), stack_rows(libraries, time_long_core, long_core)
+  )), "64PE304-80, of 220 sections, in CPU seconds")
+}
 
 gaps <- part(c("handover", "ptwalk"), rbind(
   hand_over("hiatus", make_target(cores$hiatus)),
