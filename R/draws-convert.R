@@ -53,6 +53,41 @@ as.data.frame.ptwalk_draws <- function(x, row.names = NULL, # nolint: object_nam
 
 chain_sizes <- function(chains) vapply(chains, nrow, integer(1))
 
+# Those of `chains` that have any draws, cut to one length.
+level_chains <- function(chains) {
+  chains <- chains[chain_sizes(chains) > 0]
+  sizes <- chain_sizes(chains)
+  if (all(sizes == sizes[1])) chains else take_rows(chains, list(seq_len(min(sizes))))
+}
+
+take_columns <- function(chains, columns) {
+  if (identical(columns, seq_len(ncol(chains[[1]])))) {
+    return(chains)
+  }
+  lapply(chains, function(chain) chain[, columns, drop = FALSE])
+}
+
+# The positions among `all` that the user's `variables` stand for: by default, all.
+pick_columns <- function(variables, all) {
+  if (is.null(variables)) {
+    return(seq_along(all))
+  }
+  if (is.character(variables)) {
+    members <- split(all, block_of(all))
+    is_block <- !variables %in% all & variables %in% names(members)
+    variables <- unlist(replace(as.list(variables), is_block, members[variables[is_block]]))
+  }
+  columns <- match(variables, if (is.numeric(variables)) seq_along(all) else all)
+  if (length(columns) == 0 || anyNA(columns)) {
+    abort(c(
+      "{.arg variables} must name or number parameters, but it has
+       {describe(if (anyNA(columns)) variables[is.na(columns)][1])}.",
+      i = "The parameters are {.field {if (length(all) > 20) unique(block_of(all)) else all}}."
+    ))
+  }
+  columns
+}
+
 # Iteration by chain by variable, from a list of matrices.
 stack_chains <- function(chains) {
   sizes <- chain_sizes(chains)

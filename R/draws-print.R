@@ -3,7 +3,11 @@
 #' @export
 print.ptwalk_summary <- function(x, row.names = FALSE, ...) { # nolint: object_name_linter.
   warn_unused()
+  leading <- attr(x, "leading")
+  # A table that the user has sorted or cut is shown as they have it.
+  abridged <- identical(x[["variable"]], leading$all) && !is.null(leading)
   shown <- as.data.frame(x)
+  if (abridged) shown <- shown[leading$rows, , drop = FALSE]
   decimals <- c(rhat = 2, ess_bulk = 0, ess_tail = 0)
   estimates <- setdiff(names(shown)[vapply(shown, is.numeric, logical(1))], names(decimals))
   shown[estimates] <- lapply(estimates, format_column, shown)
@@ -11,6 +15,10 @@ print.ptwalk_summary <- function(x, row.names = FALSE, ...) { # nolint: object_n
     shown[[name]] <- formatC(shown[[name]], format = "f", digits = decimals[[name]])
   }
   print(shown, row.names = row.names)
+  if (abridged) {
+    cat("... and ", count_of(nrow(x) - nrow(shown), "more row"),
+        ": print as.data.frame() of this, or give `variables`.\n", sep = "")
+  }
   if (!is.null(attr(x, "reason"))) {
     writeLines(strwrap(paste0("NA: ", attr(x, "reason"), "."), exdent = 4))
   }
@@ -21,6 +29,24 @@ print.ptwalk_summary <- function(x, row.names = FALSE, ...) { # nolint: object_n
     )))
   }
   invisible(x)
+}
+
+# A summary of more parameters than the first prints as many as the second.
+summary_rows <- c(whole = 200, abridged = 30)
+
+# The summary `table` of all of `result`, with the rows to print if it is long.
+with_leading <- function(table, result, by_mode = has_modes(result)) {
+  if (nrow(table) > summary_rows[["whole"]]) {
+    count <- summary_rows[["abridged"]]
+    rows <- if (sum(chain_sizes(result$draws)) == 0) {
+      seq_len(count)
+    } else {
+      worst <- worst_rows(table[seq_len(parameter_count(result)), ], count / 3)
+      leading_parameters(printed_scene(result, by_mode), count, worst)
+    }
+    attr(table, "leading") <- list(rows = rows, all = table$variable)
+  }
+  table
 }
 
 quantile_columns <- function(table) grep("^q[0-9]", names(table), value = TRUE)
@@ -66,15 +92,15 @@ print_hidden <- function(total, noun, where) {
 }
 
 # What a printout chooses its parameters from: enough draws for that, and few enough to be quick.
-printed_scene <- function(x, by_mode = TRUE) {
-  new_scene(x, min(20000, 2e6 / length(x$variables)), by_mode = by_mode)
+printed_scene <- function(x, by_mode = TRUE, only = NULL, modes = sorted_draws(x, by_mode)) {
+  new_scene(x, min(max(2e6 / length(x$variables), 600), 20000), only, modes)
 }
 
 # The table of a printed result. `summarise(columns)` gives the summary of some parameters.
 print_parameters <- function(scene, summarise) {
   cat("\n")
   print(summarise(leading_parameters(scene, printed_rows)))
-  print_hidden(length(scene$variables), "parameter", "summary()")
+  print_hidden(scene$total, scene$noun, "summary()")
   if (scene$several) {
     cat("This table averages over the modes. For one alone, use summary(x, mode = 1).\n")
   }

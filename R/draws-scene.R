@@ -3,29 +3,71 @@
 # The `mode` in a scene of a draw whose mode is not listed.
 unlisted <- 0L
 
-# An even sample of the draws, or of those in mode `only`, with the mode, chain and iteration of
-# each. Its order is scrambled without a random number, so that any first rows are an even sample
-# too, and no chain is drawn over the others. Unless `by_mode`, all count as one mode.
-new_scene <- function(x, size = 20000, only = NULL, by_mode = TRUE) {
+# Whether a result knows its modes, and need not find them among its draws.
+has_modes <- function(x) !inherits(x, "ptwalk_fit") || x$mapped
+
+# list(labels, table), as mode_labels() and mode_table() give them; or NULL unless `by_mode`.
+sorted_draws <- function(x, by_mode = TRUE) {
+  if (by_mode) list(labels = mode_labels(x), table = mode_table(x))
+}
+
+# An even sample of some `columns` of the draws, or of those in mode `only`, with the mode, chain
+# and iteration of each. Its order is scrambled without a random number, so that any first rows are
+# an even sample too, and no chain is drawn over the others. With no `modes`, all count as one.
+new_scene <- function(x, size = 20000, only = NULL, modes = sorted_draws(x),
+                      columns = seq_along(x$variables)) {
   among <- if (is.null(only)) lapply(chain_sizes(x$draws), seq_len) else rows_in_mode(x, only)
   total <- max(sum(lengths(among)), 1)
   rows <- lapply(among, function(own) {
     count <- length(own)
     own[round(seq(1, count, length.out = min(count, ceiling(size * count / total))))]
   })
-  draws <- unwrap_periods(do.call(rbind, take_rows(x$draws, rows)), x$target)
-  mode <- if (by_mode) unlist(Map(`[`, mode_labels(x), rows)) else rep(1L, nrow(draws))
-  table <- if (by_mode) mode_table(x)
+  parts <- Map(function(chain, own) chain[own, columns, drop = FALSE], x$draws, rows)
+  draws <- do.call(rbind, parts)
+  mode <- if (is.null(modes)) rep(1L, nrow(draws)) else unlist(Map(`[`, modes$labels, rows))
   scramble <- order(golden_fractions(nrow(draws)))
-  list(
-    draws = draws[scramble, , drop = FALSE],
+  with_traits(list(
+    draws = unwrap_periods(draws, x$target)[scramble, , drop = FALSE],
     mode = replace(mode, is.na(mode), unlisted)[scramble],
     chain = rep(seq_along(rows), lengths(rows))[scramble],
     iteration = draw_iterations(x, unlist(rows))[scramble],
-    chains = length(rows), modes = table, only = only,
-    several = by_mode && is.null(only) && count_modes(table) > 1,
-    variables = x$variables, doubted = length(x$doubts) > 0
-  )
+    chains = length(rows), modes = modes$table, only = only,
+    several = is.null(only) && count_modes(modes$table) > 1,
+    variables = x$variables[columns], derived = columns > parameter_count(x),
+    total = length(x$variables), doubted = length(x$doubts) > 0,
+    noun = if (parameter_count(x) < length(x$variables)) "variable" else "parameter"
+  ))
+}
+
+# The scene, with these for each column: whether it is `finite`; whether it is `idle`, which is
+# constant or not finite; the share of its variance that lies between the modes, as `apart`; and
+# that of the rest which lies between stretches of the chains, as `drift`.
+with_traits <- function(scene) {
+  modes <- match(scene$mode, unique(scene$mode))
+  stretch <- ceiling(stretches * order(order(scene$chain, scene$iteration)) / length(modes))
+  centred <- scene$draws - rep(scene$draws[seq_along(modes) == 1, ], each = length(modes))
+  spread <- unname(colMeans(abs(centred)))
+  scene$finite <- is.finite(spread)
+  scene$idle <- !scene$finite | spread == 0
+  # In units whose squares neither overflow nor vanish.
+  scaled <- centred / rep(spread, each = length(modes))
+  within <- scaled - (rowsum(scaled, modes) / tabulate(modes))[modes, , drop = FALSE]
+  squares <- colSums(within^2)
+  between <- squares_between(scaled, modes)
+  share <- function(part, whole) unname(replace(part / whole, scene$idle | whole == 0, 0))
+  # It is rounded, so that noise does not outrank the order of the parameters.
+  scene$apart <- round(share(between, between + squares), 1)
+  scene$drift <- share(squares_between(within, stretch), squares)
+  scene
+}
+
+stretches <- 40
+
+# For each column of `draws`, the sum of squares that lies between `groups`.
+squares_between <- function(draws, groups) {
+  sizes <- c(rowsum(rep(1, nrow(draws)), groups))
+  means <- rowsum(draws, groups) / sizes
+  colSums(sizes * (means - rep(colMeans(draws), each = length(sizes)))^2)
 }
 
 # Numbers that fill (0, 1) evenly, however many of the first are taken.
@@ -34,56 +76,46 @@ golden_fractions <- function(count, step = (sqrt(5) - 1) / 2) (seq_len(count) * 
 # The block of each parameter: "theta", for `theta[2,3]`, `theta2` or `theta.2`.
 block_names <- function(variables) sub("(\\[.*\\]|[._]?[0-9]+)$", "", variables)
 
-# For each column of `draws`, the share of its variance that lies between `groups`.
-share_between <- function(draws, groups) {
-  centred <- scale(draws, scale = FALSE)
-  centred <- scale(centred, FALSE, pmax(apply(abs(centred), 2, max), .Machine$double.xmin))
-  sizes <- c(rowsum(rep(1, nrow(draws)), groups))
-  share <- colSums(rowsum(centred, groups)^2 / sizes) / colSums(centred^2)
-  unname(replace(share, is.na(share), 0))
+# The parameters, from the one that separates the modes best.
+separating_order <- function(scene) {
+  setdiff(order(-scene$apart, scene$idle, block_sizes(scene) > 1), which(scene$derived))
 }
-
-# The same between modes. It is rounded, so that noise does not outrank the order of the parameters.
-separation <- function(scene) round(share_between(scene$draws, scene$mode), 1)
-
-is_constant <- function(scene) apply(scene$draws, 2, function(values) all(values == values[1]))
-
-# All the parameters, from the one that separates the modes best.
-separating_order <- function(scene) order(-separation(scene), is_constant(scene))
 
 block_sizes <- function(scene) {
   blocks <- match(block_names(scene$variables), block_names(scene$variables))
   tabulate(blocks)[blocks]
 }
 
-# The parameters that mix far worse within the modes than most do, the worst first. The share of the
-# variance between stretches of the chains goes as one over the ESS. With 40 stretches its error is
-# a fifth of itself, so twice the median is no accident.
+# The parameters that mix far worse within the modes than most do, the worst first. The drift goes
+# as one over the ESS, times a chi-squared, and these have more of it than any should by accident.
 slow_parameters <- function(scene) {
-  modes <- match(scene$mode, unique(scene$mode))
-  means <- rowsum(scene$draws, modes) / tabulate(modes)
-  stretch <- ceiling(40 * order(order(scene$chain, scene$iteration)) / length(modes))
-  share <- share_between(scene$draws - means[modes, , drop = FALSE], stretch)
-  utils::head(order(-share), sum(share > 2 * stats::median(share[share > 0]), na.rm = TRUE))
+  drift <- replace(scene$drift, scene$derived, 0)
+  chance <- stats::qchisq(c(0.5, 0.05 / length(drift)), stretches - 1, lower.tail = FALSE)
+  limit <- max(2, chance[2] / chance[1]) * stats::median(drift[drift > 0])
+  utils::head(order(-drift), sum(drift > limit, na.rm = TRUE))
 }
 
-# The `count` parameters most worth a look, or all in their own order if there is room. Scalars,
-# those that separate the modes and those that mix worst take turns. Any room that is left goes to
-# the blocks in turn, and last to constants.
-leading_parameters <- function(scene, count) {
+# A block of at most this many, beside one that is ten times as long, is taken for hyperparameters.
+short_block <- 10
+
+# The `count` parameters most worth a look, or all in their own order if there is room. Scalars and
+# short blocks, those that separate the modes and those that are `slow` take turns. Any room that is
+# left goes to the blocks in turn, then to derived quantities, and last to constants.
+leading_parameters <- function(scene, count, slow = slow_parameters(scene)) {
   all <- seq_along(scene$variables)
   if (length(all) <= count) {
     return(all)
   }
-  constant <- is_constant(scene)
-  apart <- separation(scene)
-  slow <- setdiff(slow_parameters(scene), which(constant))
-  scalars <- which(block_sizes(scene) == 1 & !constant)
+  size <- block_sizes(scene)
+  place <- stats::ave(all, block_names(scene$variables), FUN = seq_along)
+  scalars <- which(!scene$idle & size == 1)
+  short <- which(!scene$idle & !scene$derived & size <= min(short_block, max(size) / 10))
+  slow <- setdiff(slow, which(scene$idle))
+  apart <- utils::head(separating_order(scene), sum(scene$apart[!scene$derived] > 0))
   reasons <- list(
-    union(intersect(slow, scalars), scalars), utils::head(order(-apart), sum(apart > 0)), slow
+    unique(c(intersect(slow, scalars), scalars, short[order(place[short])])), apart, slow
   )
   in_turn <- unlist(reasons)[order(sequence(lengths(reasons)))]
-  place <- stats::ave(all, block_names(scene$variables), FUN = seq_along)
-  chosen <- utils::head(union(in_turn, order(constant, place)), count)
-  chosen[order(!chosen %in% scalars, !chosen %in% in_turn, chosen)]
+  chosen <- utils::head(union(in_turn, order(scene$idle, scene$derived, place)), count)
+  intersect(c(scalars, sort(apart), slow, short, all), chosen)
 }

@@ -16,7 +16,8 @@
 #'
 #' @return `modes()` gives a data frame with one row a mode, the heaviest first:
 #'   * `weight`: its share of the mass, and `se`, the standard error of that.
-#'   * `centre`: a matrix column with the mean of its draws.
+#'   * `centre`: a matrix column with the mean of its draws. With over 20 parameters it prints a
+#'     few, and first those that separate the modes.
 #'   * `scouts`, for a fit of the adaptive method: how many scouts reached it from elsewhere. Where
 #'     heavy modes were reached by only a few, others like them may have been missed.
 #'
@@ -64,7 +65,12 @@ mode_of <- function(x) {
 modes.ptwalk_draws <- function(x) {
   x <- read_result(x)
   table <- mode_table(x)
-  if (unlisted_modes(table)[["count"]] > 0) class(table) <- union("ptwalk_modes", class(table))
+  if (ncol(table$centre) > most_printed_centres) {
+    attr(table, "leading") <- leading_centres(x, table)
+  }
+  if (unlisted_modes(table)[["count"]] > 0 || !is.null(attr(table, "leading"))) {
+    class(table) <- union("ptwalk_modes", class(table))
+  }
   carry_doubts(table, x$doubts)
 }
 
@@ -87,7 +93,7 @@ mode_labels <- function(x) UseMethod("mode_labels")
 unlisted_modes <- function(table) attr(table, "unlisted") %||% c(count = 0, weight = 0)
 
 # At least how many modes there are.
-count_modes <- function(table) nrow(table) + unlisted_modes(table)[["count"]]
+count_modes <- function(table) NROW(table) + unlisted_modes(table)[["count"]]
 
 # For each chain, the rows of its draws that lie in `mode`, which is the user's argument.
 rows_in_mode <- function(x, mode) {
@@ -118,11 +124,28 @@ new_modes <- function(weight, se, centre, ...) {
   table
 }
 
+# A table of modes with more parameters than this prints only a few of them.
+most_printed_centres <- 20
+
+leading_centres <- function(x, table, count = 6) {
+  scene <- printed_scene(x, modes = list(labels = mode_labels(x), table = table))
+  apart <- utils::head(separating_order(scene), sum(scene$apart[!scene$derived] > 0))
+  others <- setdiff(leading_parameters(scene, 2 * count), which(scene$derived))
+  scene$variables[utils::head(union(apart, others), count)]
+}
+
 #' @export
 print.ptwalk_modes <- function(x, ...) {
-  NextMethod()
+  given <- x
+  leading <- intersect(attr(x, "leading"), colnames(x[["centre"]]))
+  if (length(leading) > 0) x$centre <- x$centre[, leading, drop = FALSE]
+  print.data.frame(x, ...)
+  if (length(leading) > 0) {
+    cat("The centres of ", count_of(ncol(given$centre) - length(leading), "more parameter"),
+        " are in $centre.\n", sep = "")
+  }
   print_unlisted(x)
-  invisible(x)
+  invisible(given)
 }
 
 print_unlisted <- function(table) {
@@ -137,7 +160,8 @@ print_unlisted <- function(table) {
 print_modes <- function(table, columns) {
   shown <- utils::head(table, printed_rows)
   for (count in rev(seq_len(min(3, length(columns))))) {
-    centre <- shown$centre[, union(sort(columns[seq_len(count)]), columns), drop = FALSE]
+    picked <- union(sort(columns[seq_len(count)]), utils::head(columns, count + 1))
+    centre <- shown$centre[, picked, drop = FALSE]
     centres <- apply(centre, 1, format_point, variables = colnames(centre), at_most = count)
     if (max(nchar(centres, "width")) <= getOption("width") - 30) break
   }

@@ -17,7 +17,7 @@ page_overview <- function(scene, shown, caption) {
   }
   graphics::par(margins)
   if (count > 1) {
-    rank <- order(-separation(scene)[shown], is_constant(scene)[shown])
+    rank <- order(-scene$apart[shown], scene$idle[shown])
     pair <- shown[sort(rank[1:2])]
     panel_pair(scene, pair[1], pair[2])
     graphics::title(xlab = scene$variables[pair[1]], ylab = scene$variables[pair[2]])
@@ -78,15 +78,14 @@ fit_text <- function(rows, columns) {
 caption_page <- function(scene, key, shown, main) {
   size <- graphics::par("cex")
   foot <- function(text, ...) graphics::mtext(text, 1, 0.1, outer = TRUE, cex = size, ...)
-  total <- length(scene$variables)
   notes <- c(
     describe_modes(scene),
-    if (isTRUE(shown < total)) paste(shown, "of", count_of(total, "parameter")),
+    if (isTRUE(shown < scene$total)) paste(shown, "of", count_of(scene$total, scene$noun)),
     if (scene$doubted) "has warnings: print it"
   )
   foot(paste(notes, collapse = "; "), adj = 0.99, col = if (scene$doubted) "#B2182B" else "grey30")
   if (!is.null(main)) graphics::mtext(main, 3, 0, outer = TRUE, cex = 1.25 * size, font = 2)
-  if (is.null(key)) {
+  if (is.null(key) || key == "mode" && is.null(scene$modes)) {
     return(invisible())
   }
 
@@ -98,6 +97,9 @@ caption_page <- function(scene, key, shown, main) {
 }
 
 describe_modes <- function(scene) {
+  if (is.null(scene$modes)) {
+    return("not sorted into modes")
+  }
   total <- count_modes(scene$modes)
   at_least <- if (total > nrow(scene$modes)) "at least " else ""
   if (total == 1) {

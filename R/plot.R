@@ -1,8 +1,8 @@
 plot_types <- c("overview", "trace", "density", "pairs", "modes")
 
 # How many parameters each type shows unless told which, and how many it can be told to.
-usual_parameters <- c(overview = 4, trace = 100, density = 100, pairs = 6, modes = Inf)
-most_parameters <- c(overview = 8, trace = Inf, density = Inf, pairs = 12, modes = Inf)
+usual_parameters <- c(overview = 4, trace = 100, density = 100, pairs = 6)
+most_parameters <- c(overview = 8, trace = Inf, density = Inf, pairs = 12)
 
 #' Plot a result
 #'
@@ -23,7 +23,8 @@ most_parameters <- c(overview = 8, trace = Inf, density = Inf, pairs = 12, modes
 #' mode at either end, so that a heavy tail does not set the scale.
 #'
 #' A parameter that takes whole values has bars for its density, and its dots are spread a little.
-#' Draws in modes that are not listed are pale grey.
+#' Draws in modes that are not listed are pale grey. A `"twalk"` or `"penalised"` fit is coloured by
+#' mode only up to 500 parameters.
 #'
 #' @param x (`ptwalk_draws`) A fit or a combined sample.
 #' @param type (string) Which plot.
@@ -42,16 +43,14 @@ most_parameters <- c(overview = 8, trace = Inf, density = Inf, pairs = 12, modes
 #' @export
 plot.ptwalk_draws <- function(x, type = c("overview", "trace", "density", "pairs", "modes"),
                               variables = NULL, main = NULL, ..., mode = NULL) {
+  given <- x
   x <- read_result(x)
   type <- check_choice(type, plot_types)
   check_has_draws(x)
   settable <- names(graphics::par(no.readonly = TRUE))
   warn_unused(settable)
-  scene <- new_scene(x, only = mode)
-  if (nrow(scene$draws) == 0) {
-    abort(c("Mode {mode} is too light to have any of the draws.", i = "Raise {.arg iter}."))
-  }
-  shown <- choose_parameters(variables, scene, type)
+  scene <- plotted_scene(x, type, variables, mode)
+  shown <- seq_along(scene$variables)
 
   style <- list(
     mfrow = c(1, 1), cex = 1, mar = c(2.6, 2.8, 0.8, 0.8), oma = c(1.3, 0, 1.5 * !is.null(main), 0),
@@ -73,34 +72,46 @@ plot.ptwalk_draws <- function(x, type = c("overview", "trace", "density", "pairs
       caption(NULL)
     }
   )
-  invisible(x)
+  invisible(given)
 }
 
-choose_parameters <- function(variables, scene, type) {
-  if (is.null(variables)) {
-    return(leading_parameters(scene, usual_parameters[[type]]))
+# The scene of the parameters to plot. A fit that has too many for its modes to be found among its
+# draws is shown as a whole.
+plotted_scene <- function(x, type, variables, mode) {
+  by_mode <- has_modes(x) || type == "modes" || parameter_count(x) <= max_partition_dimension
+  modes <- sorted_draws(x, by_mode)
+  scene_of <- function(make, ...) {
+    scene <- make(x, only = mode, modes = modes, ...)
+    if (nrow(scene$draws) == 0) {
+      abort(c("Mode {mode} is too light to have any of the draws.", i = "Raise {.arg iter}."))
+    }
+    scene
   }
-  if (is.character(variables)) variables <- unlist(lapply(variables, block_members, scene))
-  known <- if (is.numeric(variables)) seq_along(scene$variables) else scene$variables
-  shown <- match(variables, known)
-  if (length(shown) == 0 || anyNA(shown)) {
+  columns <- if (type == "modes") {
+    1
+  } else if (is.null(variables)) {
+    leading_parameters(scene_of(printed_scene), usual_parameters[[type]])
+  } else {
+    check_room(pick_columns(variables, x$variables), type)
+  }
+  finite <- vapply(columns, function(j) {
+    all(vapply(x$draws, function(chain) is.finite(sum(chain[, j])), logical(1)))
+  }, logical(1))
+  if (!any(finite) || !is.null(variables) && !all(finite)) {
     abort(c(
-      "{.arg variables} must name or number parameters, but it has
-       {describe(if (anyNA(shown)) variables[is.na(shown)][1])}.",
-      i = "The parameters are {.field {scene$variables}}."
+      "{.field {x$variables[columns[!finite]]}} {?is/are} not finite at some draws.",
+      i = "Choose others with {.arg variables}."
     ))
   }
-  if (length(shown) > most_parameters[[type]]) {
+  scene_of(new_scene, columns = columns[finite])
+}
+
+check_room <- function(columns, type) {
+  if (length(columns) > most_parameters[[type]]) {
     abort(c(
-      "This plot has room for {most_parameters[[type]]} parameters, not {length(shown)}.",
+      "This plot has room for {most_parameters[[type]]} parameters, not {length(columns)}.",
       i = "Choose fewer, or use {.code type = \"trace\"} or {.code type = \"density\"}."
     ))
   }
-  shown
-}
-
-# The elements of the block called `name`, or else `name` itself.
-block_members <- function(name, scene) {
-  members <- scene$variables[which(startsWith(scene$variables, paste0(name, "[")))]
-  if (name %in% scene$variables || length(members) == 0) name else members
+  columns
 }

@@ -19,7 +19,8 @@ mode_of(x)
 \code{modes()} gives a data frame with one row a mode, the heaviest first:
 \itemize{
 \item \code{weight}: its share of the mass, and \code{se}, the standard error of that.
-\item \code{centre}: a matrix column with the mean of its draws.
+\item \code{centre}: a matrix column with the mean of its draws. With over 20 parameters it prints a
+few, and first those that separate the modes.
 \item \code{scouts}, for a fit of the adaptive method: how many scouts reached it from elsewhere. Where
 heavy modes were reached by only a few, others like them may have been missed.
 }

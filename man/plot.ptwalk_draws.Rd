@@ -51,7 +51,8 @@ thinned evenly to some thousands of points. Densities and pairs leave out the ou
 mode at either end, so that a heavy tail does not set the scale.
 
 A parameter that takes whole values has bars for its density, and its dots are spread a little.
-Draws in modes that are not listed are pale grey.
+Draws in modes that are not listed are pale grey. A \code{"twalk"} or \code{"penalised"} fit is coloured by
+mode only up to 500 parameters.
 }
 \examples{
 fit <- ptwalk(example_target("two_modes_uneven"), seed = 1)

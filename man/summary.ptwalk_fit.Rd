@@ -8,11 +8,11 @@
 \alias{print.ptwalk_fit}
 \title{Summarise a result}
 \usage{
-\method{summary}{ptwalk_combined}(object, probs = c(0.05, 0.5, 0.95), ..., mode = NULL)
+\method{summary}{ptwalk_combined}(object, probs = c(0.05, 0.5, 0.95), ..., mode = NULL, variables = NULL)
 
 \method{print}{ptwalk_combined}(x, ...)
 
-\method{summary}{ptwalk_fit}(object, probs = c(0.05, 0.5, 0.95), ..., mode = NULL)
+\method{summary}{ptwalk_fit}(object, probs = c(0.05, 0.5, 0.95), ..., mode = NULL, variables = NULL)
 
 \method{print}{ptwalk_fit}(x, ...)
 }
@@ -24,6 +24,9 @@
 \item{...}{(any) Not used, and named in a warning.}
 
 \item{mode}{(whole number or \code{NULL}) A row of \code{\link[=modes]{modes()}}, to use the draws in that mode alone.}
+
+\item{variables}{(character vector, whole numbers or \code{NULL}) The names or positions of the
+parameters to summarise. \code{"theta"} stands for all of \code{theta[1]}, \code{theta[2]} and so on.}
 }
 \value{
 \code{summary()} gives a data frame with one row a parameter: \code{variable}, \code{mean}, \code{sd}, the
@@ -39,11 +42,15 @@ With more parameters than that, \code{print()} leads with the scalars, such as \
 to \code{theta[80]}, and with those that separate the modes or mix worst. It says when its table
 averages over several modes: a mean may then lie where there is no mass, and \code{mode} helps.
 
+The table of \code{summary()} has every parameter, in order. With over 200, it prints 30 that are
+chosen in the same way. Print \code{as.data.frame()} of it for all, or choose some with \code{variables}.
+
 R-hat and the effective sample sizes come from \code{\link[posterior:rhat]{posterior::rhat()}}, \code{\link[posterior:ess_bulk]{posterior::ess_bulk()}} and
 \code{\link[posterior:ess_tail]{posterior::ess_tail()}}. They compare the chains with each other, so chains that are stuck apart
 get a small ESS. They are \code{NA}, and the table prints the reason, when there are too few draws to
 tell or a parameter is constant. With \code{mode}, they judge the draws in that mode, and say nothing
-of its weight.
+of its weight. With over 200 parameters, all but the worst are computed by a quicker version of
+the same formulas.
 
 The draws of a periodic \code{\link[=parameter]{parameter()}} that lie across the ends of its period are taken about
 their circular mean.

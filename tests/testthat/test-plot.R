@@ -76,16 +76,15 @@ test_that("the parameters shown are those asked for, or those that tell the mode
   withr::local_seed(1)
   scene <- list(
     draws = matrix(rnorm(20000), ncol = 10), mode = rep(1:2, 1000), chain = rep(1, 2000),
-    iteration = 1:2000, variables = sprintf("a[%d]", 1:10)
+    iteration = 1:2000, variables = sprintf("a[%d]", 1:10), derived = logical(10)
   )
   scene$draws[, c(9, 6)] <- scene$draws[, c(9, 6)] + 5 * scene$mode
-  expect_identical(choose_parameters(NULL, scene, "overview"), c(6L, 9L, 1L, 2L))
-  expect_identical(choose_parameters("a", scene, "trace"), 1:10)
-  scene$variables <- letters[1:10]
-  expect_identical(choose_parameters(c("c", "a"), scene, "trace"), c(3L, 1L))
-  expect_identical(choose_parameters(c(3, 1), scene, "trace"), c(3L, 1L))
-  expect_refusal(choose_parameters(c("a", "z"), scene, "trace"), "the string \"z\"")
-  expect_refusal(choose_parameters(11, scene, "trace"), "it has 11")
+  expect_identical(leading_parameters(with_traits(scene), 4), c(6L, 9L, 1L, 2L))
+  expect_identical(pick_columns("a", scene$variables), 1:10)
+  expect_identical(pick_columns(c("c", "a"), letters[1:10]), c(3L, 1L))
+  expect_identical(pick_columns(c(3, 1), letters[1:10]), c(3L, 1L))
+  expect_refusal(pick_columns(c("a", "z"), letters[1:10]), "the string \"z\"")
+  expect_refusal(pick_columns(11, letters[1:10]), "it has 11")
   expect_refusal(plot(uneven, "hist"), "`type` must be one of")
 })
 
