@@ -4,7 +4,8 @@ max_derived_gb <- 4
 
 # `handle` is `f`, opened as a target. A `job` has `points` with their `rows` and `seeds`, the
 # `kind` of R's generator, the `total` of draws in all jobs, and the `shape` that each value must
-# have, if that is known. Gives list(values, shape, warnings, warning).
+# have, if that is known. Its `role` is the user's name for `f`, and a "log_lik" need not name its
+# values. Gives list(values, shape, warnings, warning).
 derive_job <- function(handle, job) {
   done <- list(shape = job$shape, warnings = 0)
   call <- handle$density_call
@@ -15,7 +16,8 @@ derive_job <- function(handle, job) {
     tryInvokeRestart("muffleWarning")
   }
   on_error <- function(condition) {
-    refuse_draw(job, i, "{.arg f} failed at {where}.", x = as_template(condition_text(condition)))
+    refuse_draw(job, i, "{.arg {role}} failed at {where}.",
+                x = as_template(condition_text(condition)))
   }
   set_r_generator(job$kind)
   tryCatch(stackOverflowError = on_error, for (i in seq_along(values)) {
@@ -23,6 +25,7 @@ derive_job <- function(handle, job) {
     call[[2]] <- if (is.null(handle$shapes)) x else core_as_blocks(handle$shapes, x)
     set.seed(job$seeds[i])
     value <- with_user_handlers(eval(call, handle$frame), on_error, on_warning)
+    if (job$role == "log_lik" && !is.list(value)) value <- list(log_lik = value)
     if (is.list(value)) value <- lapply(value, as_base_matrix)
     shape <- shape_of(value)
     if (is.null(shape) || !identical(shape, done$shape)) {
@@ -54,7 +57,7 @@ check_derived <- function(value, before, job, i) {
   if (is.null(shape) || !rlang::is_named(value) || sum(lengths(value)) == 0) {
     unfit <- if (is.list(value)) Filter(Negate(is_numbers), value)
     refuse_draw(
-      job, i, "{.arg f} must give named numbers, but it did not at {where}.",
+      job, i, "{.arg {role}} must give named numbers, but it did not at {where}.",
       x = as_template(if (length(unfit) > 0) {
         paste("Its element", data_labels(unfit)[1], "is", paste0(describe(unfit[[1]]), "."))
       } else {
@@ -70,7 +73,7 @@ check_derived <- function(value, before, job, i) {
     listed <- function(names) as_template(toString(names, width = 60))
     was <- derived_names(before)
     refuse_draw(
-      job, i, "The result of {.arg f} changed its shape at {where}.",
+      job, i, "The result of {.arg {role}} changed its shape at {where}.",
       x = if (!all(was %in% now)) paste("It now lacks", listed(setdiff(was, now))),
       x = if (!all(now %in% was)) paste("It now also has", listed(setdiff(now, was))),
       i = "Give the same names, order and sizes at every draw, with NA where there is no value."
@@ -88,8 +91,9 @@ check_derived_size <- function(gb) {
   }
 }
 
-# `...` are the lines of the message, in which `where` names the job's `.draw`.
+# `...` are the lines of the message, in which `where` names the job's `.draw`, and `role` its `f`.
 refuse_draw <- function(.job, .draw, ...) {
+  role <- .job$role # nolint: object_usage_linter.
   point <- stats::setNames(.job$points[.draw, ], colnames(.job$points))
   where <- paste0("draw ", format_count(.job$rows[.draw]), " (", format_point(point), ")")
   abort(c(...), class = "ptwalk_derive_error", draw = .job$rows[.draw], point = point)

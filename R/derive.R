@@ -7,6 +7,14 @@
 #' `p`; and then those of the target's data that it has arguments for. It may draw random numbers.
 #' Each draw has its own, so the result is the same for any number of `cores`.
 #'
+#' For a [stan_target()], `p` has the parameters, the transformed parameters and the generated
+#' quantities, each in its own shape.
+#'
+#' For an objective of TMB or RTMB that integrates out `random` effects, an `f` with an argument
+#' named `random` also receives a draw of those, as a list of their blocks. It comes from the normal
+#' of Laplace's approximation at that `x`, and takes one call of the objective. So
+#' `derive(fit, function(x, random) random)` gives draws of the random effects.
+#'
 #' An error in `f` names the draw, counted as the rows of `as.matrix(fit)` are. One warning counts
 #' its warnings, and those of the fit are raised again. A result of over 4 GB is refused.
 #'
@@ -22,7 +30,7 @@
 #'
 #' @return A [posterior::draws_array] that keeps the chains, cut to one length as by
 #'   [as.array()][ptwalk_draws]. Its variables are named as in `ratio`, `y_new[1]` and `b[2,3]`.
-#' @seealso `vignette("models")`, for its use with loo.
+#' @seealso [loo()][loo.ptwalk_draws], and `vignette("models")`.
 #' @examples
 #' normal <- model_target(
 #'   function(p, y) sum(dnorm(y, p$mu, p$sigma, log = TRUE)),
@@ -38,32 +46,43 @@
 derive <- function(fit, f, draws = NULL, seed = NULL, cores = getOption("mc.cores", 1)) {
   if (missing(fit)) fit <- NULL
   if (missing(f)) f <- NULL
-  if (!inherits(fit, "ptwalk_combined")) fit <- read_fit(fit)
+  fit <- as_shown(if (inherits(fit, "ptwalk_combined")) fit else read_fit(fit))
+  values <- derive_array(fit, f, draws, seed, cores)
+  posterior::as_draws_array(carry_doubts(values, fit$doubts))
+}
+
+# Iterations by chains by quantities. `role` is the user's name for `f`.
+derive_array <- function(fit, f, draws, seed, cores, role = "f") {
   check_has_draws(fit)
   cores <- check_cores(cores)
-  target <- derived_target(f, fit$target)
+  target <- derived_target(f, fit$target, role)
   rows <- derived_rows(chain_sizes(fit$draws), draws)
   points <- as.matrix(fit)[c(rows), , drop = FALSE]
+  if (is_stan(fit$target)) {
+    places <- stan_places(fit$variables)
+    target$parameters <- lapply(places, function(own) list(dim = dim(own) %||% length(own)))
+    points <- points[, unlist(places), drop = FALSE]
+  }
   seed <- resolve_seed(seed)
 
   values <- with_generator(seed = seed, {
     seeds <- sample.int(.Machine$integer.max, length(rows))
     job <- function(own, shape = NULL) {
       list(points = points[own, , drop = FALSE], rows = rows[own], seeds = seeds[own],
-           kind = r_generator()[1], shape = shape, total = length(rows))
+           kind = r_generator()[1], shape = shape, total = length(rows), role = role)
     }
     derive_all(target, fit[["point_names"]], job, length(rows), cores)
   })
-  values <- carry_doubts(values, fit$doubts)
-  posterior::as_draws_array(array(
-    values, c(dim(rows), ncol(values)),
-    dimnames = list(iteration = NULL, chain = NULL, variable = colnames(values))
-  ))
+  array(values, c(dim(rows), ncol(values)),
+        dimnames = list(iteration = NULL, chain = NULL, variable = colnames(values)))
 }
 
 # `f` as a target like the fit's own, with the data that it takes.
-derived_target <- function(f, like) {
+derived_target <- function(f, like, role) {
   if (!is.function(f)) abort("{.arg f} must be a function, but it is {describe(f)}.")
+  if (!is.null(like[["draw_effects"]]) && "random" %in% argument_names(f)[-1]) {
+    return(effects_target(f, like, role))
+  }
   data <- as.list(like[["data"]])
   arguments <- argument_names(f)
   if (!"..." %in% arguments[-1]) {
@@ -72,9 +91,23 @@ derived_target <- function(f, like) {
     by_position <- !nzchar(labels) & cumsum(!nzchar(labels)) < length(arguments) - sum(taken)
     data <- data[taken | by_position]
   }
-  target <- function_target(f, NULL, data, role = "f")
+  target <- function_target(f, NULL, data, role)
   target$parameters <- like[["parameters"]]
   target
+}
+
+# `f` as a target that hands it a draw of an objective's random effects.
+effects_target <- function(f, like, role) {
+  like <- restore_target(review_globals(like))
+  target <- function_target(with_effects(f, like$draw_effects), NULL, list(), role)
+  target$library <- like$library
+  target
+}
+
+with_effects <- function(f, draw_effects) {
+  force(f)
+  force(draw_effects)
+  function(x) f(x, random = draw_effects(x))
 }
 
 # The rows of as.matrix() to use, with one column a chain.
@@ -93,7 +126,7 @@ derive_all <- function(target, point_names, job, count, cores) {
   trial <- list(job = job(1, first$shape), values = first$values)
   brief <- list(target = target, point_names = point_names, trial = trial)
   parts <- c(list(first), run_derive_jobs(jobs, brief, handle))
-  warn_of_derived(parts)
+  warn_of_derived(parts, trial$job$role)
   values <- do.call(rbind, lapply(parts, `[[`, "values"))
   colnames(values) <- derived_names(first$shape)
   values
@@ -112,11 +145,11 @@ run_derive_jobs <- function(jobs, brief, handle) {
   pool$apply(jobs)
 }
 
-warn_of_derived <- function(parts) {
+warn_of_derived <- function(parts, role) {
   count <- sum(pluck(parts, "warnings"))
   if (count > 0) {
     example <- unlist(lapply(parts, `[[`, "warning"))[1]
-    warn(c("{.arg f} raised {count_of(count, 'warning')}, such as:", x = "{example}"),
+    warn(c("{.arg {role}} raised {count_of(count, 'warning')}, such as:", x = "{example}"),
          class = "ptwalk_target_warning")
   }
 }

@@ -34,6 +34,14 @@ and pointwise log likelihoods.
 \code{p}; and then those of the target's data that it has arguments for. It may draw random numbers.
 Each draw has its own, so the result is the same for any number of \code{cores}.
 
+For a \code{\link[=stan_target]{stan_target()}}, \code{p} has the parameters, the transformed parameters and the generated
+quantities, each in its own shape.
+
+For an objective of TMB or RTMB that integrates out \code{random} effects, an \code{f} with an argument
+named \code{random} also receives a draw of those, as a list of their blocks. It comes from the normal
+of Laplace's approximation at that \code{x}, and takes one call of the objective. So
+\code{derive(fit, function(x, random) random)} gives draws of the random effects.
+
 An error in \code{f} names the draw, counted as the rows of \code{as.matrix(fit)} are. One warning counts
 its warnings, and those of the fit are raised again. A result of over 4 GB is refused.
 }
@@ -50,5 +58,5 @@ log_lik <- derive(fit, function(p, y) list(log_lik = dnorm(y, p$mu, p$sigma, log
 dim(log_lik)
 }
 \seealso{
-\code{vignette("models")}, for its use with loo.
+\link[=loo.ptwalk_draws]{loo()}, and \code{vignette("models")}.
 }
