@@ -80,7 +80,13 @@ join_run <- function(brief) {
     ), class = "ptwalk_worker_error")
   }
   lent <- unlist(compare_globals(brief$target$needs), use.names = FALSE)
-  handle <- open_target(lend_globals(brief$target, lent), brief$point_names)
+  handle <- tryCatch(
+    open_target(lend_globals(brief$target, lent), brief$point_names),
+    ptwalk_error = function(error) {
+      abort(c("A worker could not open the target.", x = as_template(error$message),
+              as_template(error$body)), class = "ptwalk_worker_error")
+    }
+  )
   mismatch <- with_options(brief$options, mismatch_on_worker(handle, brief))
   if (!is.null(mismatch)) {
     abort(c(

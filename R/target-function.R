@@ -16,6 +16,7 @@ function_target <- function(log_density, gradient, data, role = "target") {
 # of the call, so a formula or a call arrives as it is.
 #' @export
 open_target.ptwalk_target_function <- function(target, names = NULL) {
+  load_objective_library(target[["library"]])
   slots <- sprintf("data%d", seq_along(target$data))
   bindings <- c(
     list(target = target$log_density, gradient = target[["gradient"]]),

@@ -38,7 +38,7 @@ lend_globals <- function(target, names) {
   # The session's own helpers must see what is lent too.
   own <- mget(setdiff(names(needs$globals), names), globalenv(), inherits = TRUE)
   home <- new_home()
-  fields <- intersect(c("log_density", "gradient", "data"), names(target))
+  fields <- intersect(c("log_density", "gradient", "data", "draw_effects"), names(target))
   moved <- move_home(list(c(values, Filter(Negate(is.atomic), own)), unclass(target)[fields]), home)
   list2env(moved[[1]], home)
   target[fields] <- moved[[2]]
