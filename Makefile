@@ -10,17 +10,31 @@ GENERATED := NAMESPACE man R/RcppExports.R src/RcppExports.cpp
 FILES = $(filter-out $(GENERATED),$(sort $(shell find $(wildcard R src inst tests tools bench vignettes) -type f)))
 JOBS = 2
 
-.PHONY: demo test lint check sanitize bench install document documented format clean
+.PHONY: demo test stan lint check sanitize bench install document documented format clean
 
 demo: install
 	Rscript tools/demo.R
 
 # `make test FILTER=starts` runs the test files whose names match, and `FILTER='!starts'` the rest.
+# It sets up Stan unless the filter names other files.
 # Unless processx passes on the signal that a child has ended, parallel waits for its forks at exit,
 # and then complains.
-test: install
+test: install $(if $(filter-out !%,$(FILTER)),$(findstring stan,$(FILTER)),stan)
 	Rscript tools/dependencies.R Suggests
-	NOT_CRAN=true PROCESSX_NOTIFY_OLD_SIGCHLD=true Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
+	NOT_CRAN=true PROCESSX_NOTIFY_OLD_SIGCHLD=true PTWALK_TEST_CACHE=$(BUILD)/cache \
+	  Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
+
+# The tests use the CmdStan that CMDSTAN names. Without one, this gets conda-forge's if there is a
+# micromamba; and failing that, they use any other Stan that they find, or skip. Its headers and its
+# stanc are enough, so its compilers are left out.
+OWN_STAN := $(BUILD)/stan
+export CMDSTAN ?= $(OWN_STAN)/bin/cmdstan
+stan:
+	@if [ "$$CMDSTAN" = "$(OWN_STAN)/bin/cmdstan" ] && [ ! -d "$$CMDSTAN" ] && \
+	  command -v micromamba > /dev/null; then \
+	  echo "Installing CmdStan"; \
+	  micromamba create -y -q --no-deps -p "$(OWN_STAN)" --override-channels -c conda-forge cmdstan; \
+	fi
 
 # `make lint FILES="R/seed.R src/run.cpp"` takes only those, and so does `make format`.
 lint: install

@@ -5,9 +5,17 @@ reference:
   - title: Sample
     contents: [ptwalk, ptwalk_warnings, ptwalk_control, penalty_proposals]
   - title: Write a model
-    contents: [model_target, parameter]
+    contents: [model_target, parameter, stan_target]
   - title: Read a result
-    contents: [summary.ptwalk_fit, modes, derive, plot.ptwalk_draws, ptwalk_draws, ptwalk_export]
+    contents:
+      - summary.ptwalk_fit
+      - modes
+      - derive
+      - plot.ptwalk_draws
+      - coef.ptwalk_draws
+      - loo.ptwalk_draws
+      - ptwalk_draws
+      - ptwalk_export
   - title: Combine stuck chains
     contents: [combine_modes]
   - title: Costly models and long runs
@@ -32,4 +40,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [ptwalk, models, modes, long-runs, age-depth, rtwalk, methods]
+    contents: [ptwalk, models, stan, modes, long-runs, age-depth, rtwalk, methods]

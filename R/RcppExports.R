@@ -157,6 +157,26 @@ core_constants <- function() {
     .Call(`_ptwalk_core_constants`)
 }
 
+core_stan_open <- function(factory, data) {
+    .Call(`_ptwalk_core_stan_open`, factory, data)
+}
+
+core_stan_density <- function(program, with_gradient) {
+    .Call(`_ptwalk_core_stan_density`, program, with_gradient)
+}
+
+core_stan_names <- function(program) {
+    .Call(`_ptwalk_core_stan_names`, program)
+}
+
+core_stan_constrain <- function(program, rows, width, seed = NULL, chain = 0L, steps = NULL, threads = 1L) {
+    .Call(`_ptwalk_core_stan_constrain`, program, rows, width, seed, chain, steps, threads)
+}
+
+core_stan_unconstrain <- function(program, rows, width) {
+    .Call(`_ptwalk_core_stan_unconstrain`, program, rows, width)
+}
+
 core_as_blocks <- function(shapes, x) {
     .Call(`_ptwalk_core_as_blocks`, shapes, x)
 }

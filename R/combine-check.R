@@ -17,6 +17,7 @@ tidy_chains <- function(input, log_density, target) {
   if (!is.null(log_density)) input$log_density <- read_log_density(log_density, chains)
   chains <- lapply(chains, parameter_columns, known = c(target$variables, input$known),
                    also_not = if (is.character(log_density)) log_density)
+  if (is_stan(target)) chains <- Map(stan_coordinates, chains, seq_along(chains), list(target))
   chains <- match_columns(chains, target$variables)
   input$named <- input$named %||% !is.null(colnames(chains[[1]]))
   input$variables <- name_variables(colnames(chains[[1]]) %||% target$variables, ncol(chains[[1]]))

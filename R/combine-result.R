@@ -15,6 +15,10 @@ new_combined <- function(sources, mass, shares, iter, input, ...) {
   source_order <- order(unlist(Map(function(source, rows) source$rows[rows], sources, picks)))
   centre <- do.call(rbind, lapply(sources, function(source) centre_of(source$draws, input$target)))
   kept <- c("variables", "lower", "upper", "parameters", "layout", "data")
+  target <- input$target
+  if (!is_stan(target) && is.null(target[["draw_effects"]])) {
+    target <- unclass(target)[intersect(kept, names(target))]
+  }
   structure(
     list(
       format_version = combined_format_version,
@@ -25,7 +29,7 @@ new_combined <- function(sources, mass, shares, iter, input, ...) {
       log_evidence = mass$evidence,
       sources = lapply(sources, `[`, c("draws", "chains")),
       iter = iter,
-      target = unclass(input$target)[intersect(kept, names(input$target))],
+      target = target,
       point_names = if (input$named) input$variables,
       ...
     ),
@@ -44,13 +48,17 @@ mode_labels.ptwalk_combined <- function(x) x$labels
 
 #' @rdname summary.ptwalk_fit
 #' @export
-summary.ptwalk_combined <- function(object, probs = c(0.05, 0.5, 0.95), ..., mode = NULL) {
+summary.ptwalk_combined <- function(object, probs = c(0.05, 0.5, 0.95), ..., mode = NULL,
+                                    variables = NULL) {
   warn_unused()
+  object <- read_result(object)
+  columns <- pick_columns(variables, object$variables)
   if (!is.null(mode)) {
-    draws <- as.matrix(object, mode = mode)
-    return(summarise_mode(object, draws, object$sources[[mode]], probs))
+    draws <- do.call(rbind, take_columns(chains_in_mode(object, mode), columns))
+    return(summarise_mode(object, draws, object$sources[[mode]], probs, columns))
   }
-  carry_doubts(summarise_combined(object, seq_along(object$variables), probs), object$doubts)
+  table <- summarise_combined(object, columns, probs)
+  carry_doubts(if (is.null(variables)) with_leading(table, object) else table, object$doubts)
 }
 
 summarise_combined <- function(result, columns, probs = c(0.05, 0.5, 0.95)) {
@@ -67,8 +75,10 @@ diagnose_combined <- function(result, columns, sd) {
   across <- function(pick, name, per = 1) {
     do.call(pick, Map(function(found, weight) found[[name]] / weight, each, per))
   }
-  offsets <- scale(table$centre[, columns, drop = FALSE],
-                   drop(table$weight %*% table$centre)[columns], FALSE)
+  centres <- do.call(rbind, lapply(result$sources, function(source) {
+    centre_of(source$draws[, columns, drop = FALSE], result$target)
+  }))
+  offsets <- scale(centres, drop(table$weight %*% centres), FALSE)
   # With two modes the errors of the weights are opposite, and this bound is the error of the mean.
   error <- colSums(abs(offsets) * table$se)
   most <- pmin(unname(sd / error)^2, result$iter, na.rm = TRUE)
@@ -84,9 +94,11 @@ diagnose_combined <- function(result, columns, sd) {
 #' @export
 print.ptwalk_combined <- function(x, ...) {
   warn_unused()
+  given <- x
+  x <- read_result(x)
   cat(sprintf(
     "A combined sample (%s): %s of %s, from %s in %s\n",
-    x$method, count_of(x$iter, "draw"), count_of(length(x$variables), "parameter"),
+    x$method, count_of(x$iter, "draw"), count_of(parameter_count(x), "parameter"),
     count_of(length(x$sources[[1]]$chains), "chain"), count_of(nrow(x$modes), "mode")
   ))
   cat(sprintf(
@@ -95,9 +107,9 @@ print.ptwalk_combined <- function(x, ...) {
     x$log_evidence[["se"]], count_of(x$evaluations, "call")
   ))
   scene <- printed_scene(x)
-  print_modes(x$modes, separating_order(scene))
+  print_modes(scene$modes, separating_order(scene))
   print_parameters(scene, function(columns) summarise_combined(x, columns))
   print_labelling(x)
   print_doubts(x$doubts)
-  invisible(x)
+  invisible(given)
 }

@@ -37,7 +37,7 @@ max_combined_gb <- 4
 #' are in doubt.
 #'
 #' @section Limits:
-#' At most 500 parameters, all free and continuous unless the target is a [model_target()]; 1,000
+#' At most 500 parameters, all free and continuous unless the target declares otherwise; 1,000
 #' chains; and a result of 4 GB. Each mode needs 25 distinct draws and three for each parameter, and
 #' a warning asks for 100 effective ones.
 #'
@@ -46,7 +46,7 @@ max_combined_gb <- 4
 #'   chains by parameters; a coda `mcmc.list`; a posterior `draws` object; or a fit, or a list of
 #'   fits. Columns are matched by name. `deviance`, `.chain`, `.iteration`, `.draw` and names that
 #'   end in two underscores, such as `lp__`, are not parameters, unless the fit or the target has
-#'   them. Remove any derived quantities.
+#'   them. Remove any derived quantities, unless the target is a [stan_target()].
 #' @param target (function or target object) The log density that the chains sampled, as for
 #'   [ptwalk()]. Its argument has the columns in the first chain's order, with their names. A fit
 #'   brings its own target, bounds and log densities, and its globals as it does for [resume()].
@@ -59,7 +59,7 @@ max_combined_gb <- 4
 #' @param log_density (list, matrix, numeric vector, string or `NULL`) The log density at each draw,
 #'   with the same constant in every chain: one vector or column a chain, all of them end to end, or
 #'   the name of a column of `draws`. It must be the density of the columns as they are given.
-#'   Stan's `lp__` is not, if any parameter is constrained.
+#'   Stan's `lp__` is not, if any parameter is constrained, but it is what a [stan_target()] takes.
 #' @param iter (whole number) How many draws the result has. The default is as many as were given.
 #' @param seed (whole number or `NULL`) By default it is drawn from R's generator, so [set.seed()]
 #'   works. R's generator is otherwise left as it was.
@@ -103,7 +103,7 @@ combine_modes <- function(draws, target, ..., lower = -Inf, upper = Inf,
   # Values that the user gave, or that came with their own target, need no check against it.
   trusted <- !is.null(log_density) || is.null(target) && inherits(draws, "ptwalk_fit")
   saved <- is.null(target)
-  target <- choose_target(target, list(...), input)
+  target <- choose_target(target, list(...), input, lower, upper)
   input <- tidy_chains(input, log_density, target)
   check_weighable(method, target, input)
   layout <- new_layout(narrow_bounds(lower, upper, input, target), target)
@@ -119,14 +119,15 @@ combine_modes <- function(draws, target, ..., lower = -Inf, upper = Inf,
   seed <- resolve_seed(seed)
 
   result <- with_generator(combine_chains(input, target, layout, method, iter, seed, cores), seed)
+  result <- with_shown(result, cores)
   inform_of_labelling(result)
   raise_doubts(result$doubts)
   result
 }
 
-choose_target <- function(target, data, input) {
+choose_target <- function(target, data, input, lower, upper) {
   if (!is.null(target)) {
-    return(as_target(target, data = data))
+    return(as_target(target, NULL, data, lower, upper))
   }
   if (length(data) > 0) {
     abort(c(
@@ -196,7 +197,8 @@ combine_chains <- function(input, target, layout, method, iter, seed, cores) {
   result$labelling <- shown$note
   own <- c(
     if (!is.null(tally)) {
-      target_doubts(failures_near(tally, lapply(sources, `[[`, "draws"), layout), input$variables)
+      near <- failures_near(tally, lapply(sources, `[[`, "draws"), layout)
+      target_doubts(near, input$variables, target)
     },
     combined_doubts(result, weighed, sources[ranking], layout)
   )

@@ -113,7 +113,7 @@ check_parameters <- function(parameters) {
 block_shapes <- function(parameters) {
   lapply(parameters, function(block) {
     zeros <- numeric(prod(block$dim))
-    if (length(block$dim) == 2) array(zeros, block$dim) else zeros
+    if (length(block$dim) >= 2) array(zeros, block$dim) else zeros
   })
 }
 

@@ -10,7 +10,7 @@
 # A handle is freed by code in these libraries, so the last of them must go first.
 .onUnload <- function(libpath) {
   take_back_methods()
-  worker$run <- NULL
+  worker$run <- compiled$program <- NULL
   gc()
   if (unload_idle_libraries(keep = 0) == 0) library.dynam.unload("ptwalk", libpath)
 }

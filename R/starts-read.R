@@ -18,6 +18,9 @@ read_init <- function(init, target) {
     if (is_model(target)) {
       return(model_start(start, target))
     }
+    if (is_stan(target)) {
+      return(stan_start(start, target))
+    }
     conform_start(check_start(join_named(start, target)), names, dimension)
   }
   list(
@@ -66,7 +69,7 @@ split_starts <- function(init, target) {
 }
 
 is_one_start <- function(x, target) {
-  if (is_model(target)) {
+  if (is_model(target) || is_stan(target)) {
     !is.null(names(x)) && !all(vapply(x, is.list, logical(1)))
   } else {
     is_list_of_blocks(x, target) || is_list_of_parameters(x)

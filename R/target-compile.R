@@ -7,17 +7,18 @@ compiled <- new.env(parent = emptyenv())
 # R can load as few as 100 libraries, those of packages among them.
 most_idle_libraries <- 16
 
-# The library of `source`, loaded. It has its `file`, the `factory` that is its entry point, and a
-# count of the `handles` that point into it.
-library_of <- function(source) {
+# The library of `source`, loaded. It has its `file`, the `factory` that is its `entry` point, and a
+# count of the `handles` that point into it. `build()` gives the file, if that is wanted.
+library_of <- function(source, build = function() compile_library(source),
+                       entry = "ptwalk_make_density") {
   text <- paste(source, collapse = "\n")
   same <- vapply(compiled$libraries, function(library) library$text == text, logical(1))
   library <- if (any(same)) compiled$libraries[[which(same)]] else new_library(text)
   if (is.null(library$factory)) {
     unload_idle_libraries(keep = most_idle_libraries - 1)
     # A cleaner of temporary files may have taken one that was unloaded.
-    if (!file.exists(library$file)) library$file <- compile_library(source)
-    library$factory <- getNativeSymbolInfo("ptwalk_make_density", load_library(library$file))
+    if (!file.exists(library$file)) library$file <- build()
+    library$factory <- getNativeSymbolInfo(entry, load_library(library$file))
   }
   compiled$libraries <- c(compiled$libraries[!same], library)
   library
@@ -27,7 +28,12 @@ new_library <- function(text) list2env(list(text = text, file = "", handles = 0)
 
 # A handle for the library's density, with these `data`.
 open_library <- function(library, data, with_gradient) {
-  handle <- open_compiled(library$factory$address, data, with_gradient)
+  count_handle(open_compiled(library$factory$address, data, with_gradient), library)
+}
+
+# Gives `handle`, which keeps the library loaded for as long as it lasts.
+count_handle <- function(handle, library) {
+  force(handle)
   library$handles <- library$handles + 1
   reg.finalizer(handle, handle_closer(library))
   handle
@@ -53,28 +59,36 @@ unload_idle_libraries <- function(keep) {
 # Builds `source` against the headers of ptwalk and Eigen, and gives the library's file.
 compile_library <- function(source) {
   check_installed("RcppEigen", "A target written in C++")
-  folder <- tempfile("ptwalk", tmpdir = tempdir(check = TRUE))
-  dir.create(folder)
-  library_file <- paste0(basename(folder), .Platform$dynlib.ext)
   headers <- vapply(c("ptwalk", "RcppEigen"), function(package) {
     system.file("include", package = package)
   }, character(1))
-
-  previous <- setwd(folder)
-  on.exit(setwd(previous))
-  writeLines(source, "target.cpp", useBytes = TRUE)
   # A user's own Makevars would replace the PKG_ variables. This is the one that LinkingTo fills.
-  writeLines(c("CXX_STD = CXX17", paste(
+  build_library(source, paste(
     "CLINK_CPPFLAGS =", paste(c("-I", "-isystem"), quote_for_make(headers), collapse = " "),
     # A body that can end without returning a value would give garbage, or crash R.
     "-Werror=return-type"
-  )), "Makevars")
+  ))
+}
+
+# The path of a library that is yet to be made, in a new folder. R knows a library by its name.
+new_library_file <- function() {
+  folder <- tempfile("ptwalk", tmpdir = tempdir(check = TRUE))
+  dir.create(folder)
+  file.path(folder, paste0(basename(folder), .Platform$dynlib.ext))
+}
+
+# Builds `source` into `file`, with these lines in its `makevars`, and gives that file.
+build_library <- function(source, makevars, file = new_library_file()) {
+  previous <- setwd(dirname(file))
+  on.exit(setwd(previous))
+  writeLines(source, "target.cpp", useBytes = TRUE)
+  writeLines(c("CXX_STD = CXX17", makevars), "Makevars")
   output <- suppressWarnings(system2(
-    file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "-o", library_file, "target.cpp"),
+    file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "-o", basename(file), "target.cpp"),
     stdout = TRUE, stderr = TRUE
   ))
-  if (!file.exists(library_file)) abort_compilation(output)
-  file.path(folder, library_file)
+  if (!file.exists(file)) abort_compilation(output)
+  file
 }
 
 # A path in a variable of make is read by make, and then by the shell.

@@ -62,7 +62,11 @@ unbound <- function(x, bounds) {
 }
 
 # One warning for each kind of failure in `tally`.
-target_doubts <- function(tally, variables) {
+target_doubts <- function(tally, variables, target = NULL) {
+  where <- function(incidents) format_point(shown_point(incidents$point, variables, target))
+  remedy <- function(usual) { # nolint: object_usage_linter.
+    if (is_stan(target)) "declare that in the parameters' constraints" else usual
+  }
   undefined <- tally$undefined
   thrown <- tally$thrown
   warned <- tally$warned
@@ -70,18 +74,17 @@ target_doubts <- function(tally, variables) {
     if (undefined$count > 0) {
       list(doubt("ptwalk_nan_warning", c(
         "The target returned NaN or NA {count_of(undefined$count, 'time')}, as at
-         {format_point(undefined$point, variables)}.",
+         {where(undefined)}.",
         i = "Those points were rejected, so any mass there was left out. If they lie outside the
-             support, return -Inf there, or set {.arg lower} and {.arg upper}."
+             support, {remedy('return -Inf there, or set `lower` and `upper`')}."
       )))
     },
     if (thrown$count > 0) {
       list(doubt("ptwalk_thrown_warning", c(
-        "The target failed {count_of(thrown$count, 'time')}, as at
-         {format_point(thrown$point, variables)}.",
-        x = "{thrown$message}",
+        "The target failed {count_of(thrown$count, 'time')}, as at {where(thrown)}.",
+        x = "{if (is_stan(target)) tidy_stan_message(thrown$message, target) else thrown$message}",
         i = "Those points were rejected, so any mass there was left out. If they lie outside the
-             support, return -Inf."
+             support, {remedy('return -Inf')}."
       )))
     },
     if (warned$count > 0) {

@@ -50,7 +50,7 @@ evaluate_target <- function(handle, points, variables, gradient = FALSE) {
 
 # Ends a run that its target broke. `fit` holds the draws so far.
 abort_fault <- function(fault, variables, fit = NULL) {
-  point <- stats::setNames(fault$point, variables)
+  point <- shown_point(fault$point, variables, fit$target)
   returned <- fault$returned[[1]]
   message <- switch(fault$kind,
     thrown = c(

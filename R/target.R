@@ -4,7 +4,8 @@
 # `kind` names the subclass, and `...` is whatever its open_target() method needs. A target may
 # bring `variables`, bounds and `init`, and a `fit_class` for its fits to inherit. It may also have
 # a `goal`, list(ess), which takes the place of the default length; an `approximation`,
-# list(centre, sds), which takes the place of the search; and the names of its `discrete` variables.
+# list(centre, sds), which takes the place of the search; the names of its `discrete` variables; and
+# a `sure_gradient`, which is not checked.
 # with_parameters() makes it a model.
 new_target <- function(kind, ..., variables = NULL, lower = -Inf, upper = Inf, init = NULL,
                        has_gradient = FALSE, fit_class = NULL) {
@@ -18,17 +19,17 @@ new_target <- function(kind, ..., variables = NULL, lower = -Inf, upper = Inf, i
   )
 }
 
-# The target that a user's `target`, `gradient` and data stand for.
-as_target <- function(target, gradient = NULL, data = list()) {
+# The target that a user's `target`, `gradient` and data stand for. It is called within bounds.
+as_target <- function(target, gradient = NULL, data = list(), lower = -Inf, upper = Inf) {
   if (is.function(target)) {
     return(function_target(target, gradient, data))
   }
-  if (is_objective(target)) target <- objective_target(target)
+  if (is_objective(target)) target <- objective_target(target, lower, upper)
   if (!inherits(target, "ptwalk_target")) {
     abort(c(
       "{.arg target} must be a function or a target object, but it is {describe(target)}.",
-      i = "Pass the function itself, without calling it, or see {.fn model_target} and
-           {.fn cpp_target}."
+      i = "Pass the function itself, without calling it, or see {.fn model_target},
+           {.fn cpp_target} and {.fn stan_target}."
     ))
   }
   if (length(data) > 0) {

@@ -23,7 +23,7 @@ list of matrices or data frames with one row a draw, or just one; an array of it
 chains by parameters; a coda \code{mcmc.list}; a posterior \code{draws} object; or a fit, or a list of
 fits. Columns are matched by name. \code{deviance}, \code{.chain}, \code{.iteration}, \code{.draw} and names that
 end in two underscores, such as \code{lp__}, are not parameters, unless the fit or the target has
-them. Remove any derived quantities.}
+them. Remove any derived quantities, unless the target is a \code{\link[=stan_target]{stan_target()}}.}
 
 \item{target}{(function or target object) The log density that the chains sampled, as for
 \code{\link[=ptwalk]{ptwalk()}}. Its argument has the columns in the first chain's order, with their names. A fit
@@ -41,7 +41,7 @@ values for some. The target is never called outside them.}
 \item{log_density}{(list, matrix, numeric vector, string or \code{NULL}) The log density at each draw,
 with the same constant in every chain: one vector or column a chain, all of them end to end, or
 the name of a column of \code{draws}. It must be the density of the columns as they are given.
-Stan's \code{lp__} is not, if any parameter is constrained.}
+Stan's \code{lp__} is not, if any parameter is constrained, but it is what a \code{\link[=stan_target]{stan_target()}} takes.}
 
 \item{iter}{(whole number) How many draws the result has. The default is as many as were given.}
 
@@ -106,7 +106,7 @@ are in doubt.
 
 \section{Limits}{
 
-At most 500 parameters, all free and continuous unless the target is a \code{\link[=model_target]{model_target()}}; 1,000
+At most 500 parameters, all free and continuous unless the target declares otherwise; 1,000
 chains; and a result of 4 GB. Each mode needs 25 distinct draws and three for each parameter, and
 a warning asks for 100 effective ones.
 }

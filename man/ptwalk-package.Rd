@@ -5,7 +5,7 @@
 \alias{ptwalk-package}
 \title{ptwalk: MCMC that Finds and Weighs the Modes of a Distribution}
 \description{
-Draws from a log density that may have several modes, with no gradient and no tuning. It searches for the modes, gives each its weight, estimates the normalising constant, chooses the length of the run, and warns when a result should not be trusted. Also implements the t-walk of Christen and Fox (2010) \doi{10.1214/10-BA603}, the penalty move and the method for combining stuck chains of Medina-Aguayo and Christen (2022) \doi{10.1016/j.jspi.2022.04.008}, and the age-depth model of Blaauw and Christen (2011) \doi{10.1214/11-BA618}. Targets are written in R or C++.
+Draws from a log density that may have several modes, with no gradient and no tuning. It searches for the modes, gives each its weight, estimates the normalising constant, chooses the length of the run, and warns when a result should not be trusted. Also implements the t-walk of Christen and Fox (2010) \doi{10.1214/10-BA603}, the penalty move and the method for combining stuck chains of Medina-Aguayo and Christen (2022) \doi{10.1016/j.jspi.2022.04.008}, and the age-depth model of Blaauw and Christen (2011) \doi{10.1214/11-BA618}. Targets are written in R, C++, 'Stan' or 'TMB'.
 }
 \author{
 \strong{Maintainer}: The ptwalk authors \email{maintainer@example.org} [copyright holder]

@@ -465,6 +465,66 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_stan_open
+SEXP core_stan_open(SEXP factory, const Rcpp::List& data);
+RcppExport SEXP _ptwalk_core_stan_open(SEXP factorySEXP, SEXP dataSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type factory(factorySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stan_open(factory, data));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_stan_density
+SEXP core_stan_density(SEXP program, bool with_gradient);
+RcppExport SEXP _ptwalk_core_stan_density(SEXP programSEXP, SEXP with_gradientSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type program(programSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_gradient(with_gradientSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stan_density(program, with_gradient));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_stan_names
+SEXP core_stan_names(SEXP program);
+RcppExport SEXP _ptwalk_core_stan_names(SEXP programSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type program(programSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stan_names(program));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_stan_constrain
+SEXP core_stan_constrain(SEXP program, const Rcpp::NumericMatrix& rows, int width, SEXP seed, int chain, SEXP steps, int threads);
+RcppExport SEXP _ptwalk_core_stan_constrain(SEXP programSEXP, SEXP rowsSEXP, SEXP widthSEXP, SEXP seedSEXP, SEXP chainSEXP, SEXP stepsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type program(programSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type chain(chainSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stan_constrain(program, rows, width, seed, chain, steps, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_stan_unconstrain
+SEXP core_stan_unconstrain(SEXP program, const Rcpp::NumericMatrix& rows, int width);
+RcppExport SEXP _ptwalk_core_stan_unconstrain(SEXP programSEXP, SEXP rowsSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type program(programSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_stan_unconstrain(program, rows, width));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_as_blocks
 SEXP core_as_blocks(SEXP shapes, const Rcpp::NumericVector& x);
 RcppExport SEXP _ptwalk_core_as_blocks(SEXP shapesSEXP, SEXP xSEXP) {
@@ -564,6 +624,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_ptwalk_core_mode_summary", (DL_FUNC) &_ptwalk_core_mode_summary, 1},
     {"_ptwalk_core_weigh_labels", (DL_FUNC) &_ptwalk_core_weigh_labels, 2},
     {"_ptwalk_core_constants", (DL_FUNC) &_ptwalk_core_constants, 0},
+    {"_ptwalk_core_stan_open", (DL_FUNC) &_ptwalk_core_stan_open, 2},
+    {"_ptwalk_core_stan_density", (DL_FUNC) &_ptwalk_core_stan_density, 2},
+    {"_ptwalk_core_stan_names", (DL_FUNC) &_ptwalk_core_stan_names, 1},
+    {"_ptwalk_core_stan_constrain", (DL_FUNC) &_ptwalk_core_stan_constrain, 7},
+    {"_ptwalk_core_stan_unconstrain", (DL_FUNC) &_ptwalk_core_stan_unconstrain, 3},
     {"_ptwalk_core_as_blocks", (DL_FUNC) &_ptwalk_core_as_blocks, 2},
     {"_ptwalk_core_note_warning", (DL_FUNC) &_ptwalk_core_note_warning, 2},
     {"_ptwalk_core_begin_noise", (DL_FUNC) &_ptwalk_core_begin_noise, 3},

@@ -3,7 +3,6 @@
 
 #include <csetjmp>
 #include <cstring>
-#include <ptwalk/foreign.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -233,7 +232,7 @@ class RDensity final : public ptwalk::Density {
   bool calling_ = false;
 };
 
-// A density from cpp_target(), whose failures are thrown anew on this side.
+// A density from another library, whose failures are thrown anew on this side.
 class CompiledDensity final : public ptwalk::Density {
  public:
   // It takes `foreign` over.
@@ -278,6 +277,10 @@ std::unique_ptr<ptwalk::Density> open_density(SEXP handle) {
 
 SEXP make_handle(std::unique_ptr<ptwalk::Density> density) { return Handle(density.release()); }
 
+SEXP make_handle(ptwalk::ForeignDensity* foreign, bool with_gradient) {
+  return make_handle(std::make_unique<CompiledDensity>(foreign, with_gradient));
+}
+
 SEXP describe_fault(const Fault& fault) {
   return Record().add("fault", Record()
                                    .add("kind", fault.kind)
@@ -314,11 +317,8 @@ int core_begin_noise(SEXP handle, SEXP reseed, double run_seed) {
 SEXP open_compiled(SEXP factory, const Rcpp::List& data, bool with_gradient) {
   std::vector<ptwalk::DataView> views;
   for (SEXP element : data) views.push_back({REAL(element), Rf_nrows(element), Rf_ncols(element)});
-  // Function pointers are cast through void (*)(), which matches every function type.
-  const auto make = reinterpret_cast<ptwalk::ForeignFactory>(
-      reinterpret_cast<void (*)()>(R_ExternalPtrAddrFn(factory)));
-  return glue::make_handle(
-      std::make_unique<glue::CompiledDensity>(make(views.data()), with_gradient));
+  const auto make = glue::function_at<ptwalk::ForeignFactory>(factory);
+  return glue::make_handle(make(views.data()), with_gradient);
 }
 
 // The target as it is, at each column of `points`: list(values, messages, warned), or list(fault).

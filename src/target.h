@@ -3,7 +3,7 @@
 
 #include <Rcpp/Lightest>
 #include <memory>
-#include <ptwalk/density.hpp>
+#include <ptwalk/foreign.hpp>
 #include <ptwalk/model/tally.hpp>
 
 namespace glue {
@@ -26,6 +26,16 @@ inline int threads_for(SEXP handle, int wanted) { return TYPEOF(handle) == ENVSX
 
 // A handle that owns a compiled density.
 SEXP make_handle(std::unique_ptr<ptwalk::Density> density);
+
+// The same for one from another library, which it takes over.
+SEXP make_handle(ptwalk::ForeignDensity* foreign, bool with_gradient);
+
+// The function at the `address` of a native symbol.
+template <class Function>
+Function function_at(SEXP address) {
+  // Function pointers are cast through void (*)(), which matches every function type.
+  return reinterpret_cast<Function>(reinterpret_cast<void (*)()>(R_ExternalPtrAddrFn(address)));
+}
 
 // list(fault), where that is list(kind, message, point), for abort_fault() in R.
 SEXP describe_fault(const ptwalk::Fault& fault);

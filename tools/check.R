@@ -4,7 +4,10 @@
 expected_notes <- c(
   "CRAN incoming feasibility" = "^(Maintainer: .*|New submission)$",
   # Debian compiles with debugging symbols, which are most of the library's size.
-  "installed package size" = "^(installed size is .*|sub-directories of 1Mb or more:|libs +.*Mb)$"
+  "installed package size" = "^(installed size is .*|sub-directories of 1Mb or more:|libs +.*Mb)$",
+  # Those that tools/dependencies.R leaves out.
+  "package dependencies" =
+    "^(Packages? suggested but not available for checking:)?( ?.(brms|rstan|RTMB).,?)*$"
 )
 
 is_expected <- function(check, status, output) {
@@ -36,7 +39,7 @@ writeLines(sprintf("%s='%s %s'", known, Sys.getenv(known), Sys.getenv("PKG_CXXFL
 Sys.setenv(
   R_REPOSITORIES = normalizePath("repositories"), R_CHECK_ENVIRON = normalizePath("Renviron"),
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
-  NOT_CRAN = "false", MAKEFLAGS = "-j2"
+  `_R_CHECK_FORCE_SUGGESTS_` = "false", NOT_CRAN = "false", MAKEFLAGS = "-j2"
 )
 # The examples' elapsed times say how busy the machine is, so the slowest are shown and not judged.
 Sys.setenv(`_R_CHECK_EXAMPLE_TIMING_THRESHOLD_` = "3600")

@@ -55,5 +55,9 @@ install_lacking <- function(packages) {
   }
 }
 
-# The benchmarks source this file for its functions.
-if (sys.nframe() == 0) install_lacking(wanted(commandArgs(trailingOnly = TRUE)))
+# The benchmarks source this file for its functions. The costly packages take many minutes to build,
+# so their tests run only where they are installed already.
+if (sys.nframe() == 0) {
+  packages <- wanted(commandArgs(trailingOnly = TRUE))
+  install_lacking(packages[!names(packages) %in% names(wanted("Config/ptwalk/costly"))])
+}

@@ -2,7 +2,9 @@
 
 R_FILES := $(filter %.R %.Rmd,$(FILES))
 SOURCES := $(filter %.cpp,$(FILES))
-HEADERS := $(filter %.h %.hpp,$(FILES))
+# These compile only around a Stan program, so here they are checked for their format alone.
+STAN := $(filter inst/stan/%,$(FILES))
+HEADERS := $(filter-out $(STAN),$(filter %.h %.hpp,$(FILES)))
 
 # The headers that users include.
 PUBLIC := $(filter %/ptwalk/sample.hpp %/ptwalk/compiled.hpp,$(HEADERS))
@@ -23,13 +25,13 @@ APART := $(filter %/ptwalk/compiled.hpp,$(HEADERS))
 .PHONY: $(JOINED)
 
 all: $(if $(SOURCES)$(HEADERS),tidy warnings format layers) $(APART:%=tidy/%) \
-  $(PUBLIC:%=alone/%) $(if $(R_FILES),lintr)
+  $(PUBLIC:%=alone/%) $(if $(STAN),format) $(if $(R_FILES),lintr)
 
 lintr:
 	@Rscript tools/lint.R $(R_FILES)
 
 format:
-	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+	@clang-format --dry-run --Werror $(SOURCES) $(HEADERS) $(STAN)
 
 layers:
 	@Rscript tools/layers.R
