@@ -6,11 +6,12 @@ most_printed_partition <- 50
 #' @export
 print.ptwalk_fit <- function(x, ...) {
   warn_unused()
-  x <- read_fit(x)
+  fit <- read_fit(x)
+  x <- as_shown(fit)
   kept <- sum(chain_sizes(x$draws))
   cat(sprintf(
     "A ptwalk fit (%s): %s of %s, from %s\n",
-    x$method, count_of(kept, "draw"), count_of(length(x$variables), "parameter"),
+    x$method, count_of(kept, "draw"), count_of(parameter_count(x), "parameter"),
     count_of(length(x$draws), "chain")
   ))
   cat(sprintf(
@@ -20,7 +21,7 @@ print.ptwalk_fit <- function(x, ...) {
   ))
   if (!x$finished) cat("The run was cut short.\n")
   if (kept > 0) {
-    by_mode <- x$mapped || length(x$variables) <= most_printed_partition
+    by_mode <- x$mapped || parameter_count(x) <= most_printed_partition
     scene <- printed_scene(x, by_mode)
     print_parameters(scene, function(columns) {
       summarise_chains(lapply(x$draws, function(draws) draws[, columns, drop = FALSE]),
@@ -35,5 +36,5 @@ print.ptwalk_fit <- function(x, ...) {
     }
   }
   print_doubts(x$doubts)
-  invisible(x)
+  invisible(fit)
 }

@@ -24,8 +24,8 @@ read_fit <- function(fit) {
   fit
 }
 
-# The same for a reader that takes other results too.
-read_result <- function(x) if (inherits(x, "ptwalk_fit")) read_fit(x) else x
+# Any result, with its draws as the user is to see them.
+read_result <- function(x) as_shown(if (inherits(x, "ptwalk_fit")) read_fit(x) else x)
 
 check_result <- function(fit) {
   is_chain <- function(draws) is.matrix(draws) && is.double(draws)

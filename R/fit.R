@@ -76,7 +76,7 @@ with_results <- function(fit, run) {
   fit$moves <- move_table(report$chains, report$moves)
   fit$evaluations <- report$tally$evaluations + fit$recheck_evaluations
   fit$failures <- count_failures(report$tally)
-  fit[c("account", "ess")] <- NULL
+  fit[c("account", "ess", "shown")] <- NULL
   as_unfinished(fit)
 }
 

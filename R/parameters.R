@@ -79,6 +79,12 @@ check_blocks_apart <- function(variables) {
 
 # list(lower, upper), one value a parameter: the user's bounds within the target's own.
 resolve_bounds <- function(lower, upper, variables, target = NULL) {
+  if (is_stan(target) && !isTRUE(all(lower == -Inf, upper == Inf))) {
+    abort(c(
+      "A Stan model has its own bounds, and takes no {.arg lower} or {.arg upper} here.",
+      i = "Declare them in its {.code parameters} block."
+    ))
+  }
   if (is_model(target)) {
     if (!isTRUE(all(lower == -Inf, upper == Inf))) {
       abort(c(

@@ -127,7 +127,7 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
   if (missing(target)) target <- NULL
   if (missing(init)) init <- NULL
   check_data_names(sys.call(), parent.frame(), ptwalk, target)
-  target <- as_target(target, gradient, list(...))
+  target <- as_target(target, gradient, list(...), lower, upper)
   request <- list(
     method = check_choice(method, built_in$method), chains = chains, warmup = warmup, iter = iter,
     thin = thin

@@ -93,7 +93,7 @@ resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOptio
 }
 
 replace_target <- function(saved, target) {
-  if (is_objective(target)) target <- objective_target(target)
+  if (is_objective(target)) target <- objective_target(target, effects = saved[["effects"]])
   if (is_compiled(saved) || inherits(target, "ptwalk_target")) {
     return(replace_target_object(saved, target))
   }

@@ -16,6 +16,7 @@ conduct_run <- function(fit, handle, how, init = NULL) {
     }
     monitor$close()
     checkpointer$write(fit)
+    if (fit$finished) fit <- with_shown(fit, how$cores, checkpointer$write)
     inform_of_labelling(fit)
     raise_doubts(fit$doubts)
     tryCatch(allowInterrupts(Sys.sleep(0)), interrupt = function(interrupt) NULL)

@@ -53,7 +53,9 @@ find_starts <- function(fit, init, handle, prober) {
   starts <- make_starts(init, chains, prober, searching)
   if (searching) starts <- prepare_search(starts, init, fit$kernel$budget, prober)
   starts$chains <- lapply(starts$chains, fold_chain, prober)
-  if (fit$target$has_gradient) starts$wrong_slope <- find_wrong_slope(handle, starts, prober)
+  if (fit$target$has_gradient && !isTRUE(fit$target$sure_gradient)) {
+    starts$wrong_slope <- find_wrong_slope(handle, starts, prober)
+  }
   starts
 }
 

@@ -30,7 +30,7 @@ failure_doubts <- function(fit, run) {
     kinds <- setdiff(failure_kinds, if (fit$warned_at_start) "warned")
     tally <- failures_near(tally, by_mode(), layout_of(fit), kinds)
   }
-  target_doubts(tally, fit$variables)
+  target_doubts(tally, fit$variables, fit$target)
 }
 
 # What to do about a doubt that more of `lengths` would mend. A run that could choose them has done

@@ -68,6 +68,7 @@
 #' | `checkpoint` | A checkpoint could not be written. The run goes on. | Mend the folder. |
 #' | `worker` | Workers could not run the target, so one core did. | See [ptwalk_runs]. |
 #' | `gradient` | The gradient is wrong, or fails after [resume()], and is not used. | Mend it. |
+#' | `quantities` | Stan's generated quantities failed, or had no room. | Follow the message. |
 #' | `changed` | A run was continued with data that have changed. | Start a new run. |
 #'
 #' @examples

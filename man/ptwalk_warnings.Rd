@@ -81,6 +81,7 @@ A warning that is raised again has the further class \code{repeated}. Once you h
    \code{checkpoint} \tab A checkpoint could not be written. The run goes on. \tab Mend the folder. \cr
    \code{worker} \tab Workers could not run the target, so one core did. \tab See \link{ptwalk_runs}. \cr
    \code{gradient} \tab The gradient is wrong, or fails after \code{\link[=resume]{resume()}}, and is not used. \tab Mend it. \cr
+   \code{quantities} \tab Stan's generated quantities failed, or had no room. \tab Follow the message. \cr
    \code{changed} \tab A run was continued with data that have changed. \tab Start a new run. \cr
 }
 }
