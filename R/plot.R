@@ -92,7 +92,7 @@ plotted_scene <- function(x, type, variables, mode) {
   } else if (is.null(variables)) {
     leading_parameters(scene_of(printed_scene), usual_parameters[[type]])
   } else {
-    check_room(pick_columns(variables, x$variables), type)
+    check_panel_count(pick_columns(variables, x$variables), type)
   }
   finite <- vapply(columns, function(j) {
     all(vapply(x$draws, function(chain) is.finite(sum(chain[, j])), logical(1)))
@@ -106,7 +106,7 @@ plotted_scene <- function(x, type, variables, mode) {
   scene_of(new_scene, columns = columns[finite])
 }
 
-check_room <- function(columns, type) {
+check_panel_count <- function(columns, type) {
   if (length(columns) > most_parameters[[type]]) {
     abort(c(
       "This plot has room for {most_parameters[[type]]} parameters, not {length(columns)}.",
