@@ -30,7 +30,7 @@ add_guides <- function(target, rough, progress = FALSE) {
     start <- near$merged %||% first_paths(merged, rough, offset)
     found <- settle_paths(merged, start, offset, scores)
     list(paths = split_paths(found$paths, merged$run, target, scores), merged = found$paths,
-         log_mass = found$log_mass)
+         split = anyDuplicated(merged$run) > 0, log_mass = found$log_mass)
   }
   refine <- function(offset, near = NULL) {
     refine_guide(target, near %||% settle(offset), offset, scores)
@@ -208,7 +208,10 @@ refine_guide <- function(target, start, offset, scores, range = c(-Inf, Inf), le
                    log_mass = log_mean, weights = exp(logs - max(logs)))
     }
     likely <- stats::plogis(at_scores(memory, c(-3, 3)))^model$thick
-    if (log_mean < least || is_last_pass(pass, log_mean - mean(logs), gain, likely, memories)) break
+    # Paths that were split from merged pieces miss rare histories, in which a chain would stick.
+    settled <- pass > isTRUE(start[["split"]]) &&
+      is_last_pass(pass, log_mean - mean(logs), gain, likely, memories)
+    if (log_mean < least || settled) break
   }
   best
 }

@@ -35,7 +35,7 @@ with_units <- function(names, units) ifelse(nzchar(units), paste0(names, " (", u
 find_header <- function(cells, comment, numbers) {
   first_date <- c(which(!comment & numbers >= 3), nrow(cells) + 1)[1]
   above <- which(seq_len(nrow(cells)) < first_date & numbers == 0)
-  known <- vapply(above, function(i) sum(basic_columns[-1] %in% name_roles(cells[i, ])), numeric(1))
+  known <- vapply(above, function(i) 3 - length(absent_roles(name_roles(cells[i, ]))), numeric(1))
   words <- vapply(above, function(i) length(setdiff(cells[i, ], "")), numeric(1))
   wordy <- words >= 4 & !comment[above]
   named <- above[known >= 2]

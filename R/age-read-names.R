@@ -15,7 +15,7 @@ column_patterns <- local({
   depth_end <- function(ends, alone) sprintf("(%s|%s)%s", either_way("depth", ends), alone, unit)
   c(
     id = "(lab|laboratory|sample)?(ids?|code|no|nr|number|name|ref)?|lablabel|chroncontrolid",
-    age = paste0("(uncal|cal|calendar|conventional)?", carbon, "(ages?)?", carbon, years,
+    age = paste0("(uncal|cal|calendar|conventional)?", carbon, "(ages?)?", carbon, "(ams)?", years,
                  "|cra|(c14|14c|radiocarbon)dates?|agedated|chroncontrolage"),
     error = paste0(carbon, "(age|cra|date|agedated)?", carbon, error, years, "|age(dated)?e"),
     error_older = "e(rror)?older", error_younger = "e(rror)?younger",

@@ -66,10 +66,11 @@ decode_text <- function(bytes, encoding) {
   plain_characters(text)
 }
 
-# Without byte-order marks, invisible characters, odd spaces and the typographer's minus.
+# Without byte-order marks, invisible characters, odd spaces or brackets, and the typographer's
+# minus.
 plain_characters <- function(text) {
   text <- gsub("[\ufeff\u200b\u200e\u200f\u001a]", "", text)
-  chartr("\u00a0\u2009\u202f\u2212", "   -", text)
+  chartr("\u00a0\u2009\u202f\uff08\uff09\u2212", "   ()-", text)
 }
 
 # In UTF-16 and UTF-32 the digits have zero bytes, and where those fall tells the byte order.

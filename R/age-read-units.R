@@ -8,7 +8,7 @@ length_units <- data.frame(
 )
 time_units <- data.frame(
   row.names = c("ka", "Ma", "years"), size = c(1e3, 1e6, 1),
-  pattern = c("ka|ky|k ?yrs?|kcal", "ma|myrs?", "a|yrs?|years?")
+  pattern = c("(ka|ky|k ?yrs?|kcal)(bp)?|10\\^3", "ma|myrs?", "a|yrs?|years?")
 )
 # An age in cal BP is `zero` plus `sign` times the value. There was no year between 1 BC and AD 1.
 eras <- data.frame(

@@ -20,14 +20,14 @@ parse_columns <- function(table, roles, optional) {
     cells <- columns[[role]]
     values <- if (is.character(cells)) parse_numbers(cells, dec) else as.double(cells)
     blank <- is_blank(cells)
-    refuse_dates(dates, blank & !role %in% optional, paste0("has no {.field ", role, "}."),
-                 skip_remedy)
+    field <- sprintf("{.field %s}.", sub("^(older|younger)$", "\\1 limit", role))
+    refuse_dates(dates, blank & !role %in% optional, paste("has no", field), skip_remedy)
     if (role %in% c("cc", "kind")) {
       values <- parse_curves(cells, if (role == "cc") values else NA, dates, role)
     }
     refuse_dates(
       dates, !blank & (is.na(values) | abs(values) > 1e9),
-      paste0("has {.val {value}} for its {.field ", role, "}."),
+      paste("has {.val {value}} for its", field),
       "Give one plain number, below a billion, or start the row with {.code #} to skip it.",
       values = cells
     )

@@ -7,6 +7,7 @@ test_that("ages and errors are converted from the units that their names give, w
     list("age (ka),error", "9.15,0.04", c(9150, 40, 5, 1)),
     list("age_kyr,error (yr)", "9.15,40", c(9150, 40, 5, 1)),
     list("14C age in ka BP,sd", "9.15,0.04", c(9150, 40, 5, 1)),
+    list("Age 14C AMS \uff08kabp\uff09,sd", "9.15,0.04", c(9150, 40, 5, 1)),
     list("age,error (2 sigma)", "900,60", c(900, 30, 5, 1)),
     list("age,\u00b12\u03c3", "900,60", c(900, 30, 5, 1)),
     list("year AD,error", "1963,2", c(-13, 2, 5, 0)),
