@@ -28,7 +28,7 @@ merged_target <- function(target, run) {
   target
 }
 
-# A model of few pieces that is the same with no memory, but for where its dates lie within them:
+# A model of few pieces. With no memory it is the same but for the ages within each, since
 # the mean of n gamma rates is a gamma of n times their shape. Its element `run` tells which piece
 # each of the target's has gone into.
 coarse_target <- function(target) {

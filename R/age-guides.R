@@ -2,7 +2,7 @@
 #
 # The filter of src/age_filter.cpp needs nodes where the posterior is. So it is run in passes: each
 # traces paths through its own guide, and the next has its nodes where those went. Rough passes know
-# no memory, and are cheap.
+# no memory and work on merged pieces, so they are cheap.
 
 # Half of the paths are drawn from the guide. The rest have scores up to twice as large, and reach
 # its tails and minor modes.
