@@ -59,7 +59,8 @@
 #' |---|---|---|
 #' | `read` | A column was left out, guessed at, or not in cm. | Check the table that was read. |
 #' | `curve` | A date lies at or past an end of its curve. | Check the date, and its `cc`. |
-#' | `prior` | The dates run backwards, or are far from `acc_mean`. | Follow the message. |
+#' | `prior` | The dates do not suit the priors, or leave some ages to them. | Follow the message. |
+#' | `evidence` | An earlier version left constants out. | Make the target again, to compare it. |
 #'
 #' @section Others:
 #' | Class | Why | What to do |

@@ -70,7 +70,8 @@ A warning that is raised again has the further class \code{repeated}. Once you h
    Class \tab Why \tab What to do \cr
    \code{read} \tab A column was left out, guessed at, or not in cm. \tab Check the table that was read. \cr
    \code{curve} \tab A date lies at or past an end of its curve. \tab Check the date, and its \code{cc}. \cr
-   \code{prior} \tab The dates run backwards, or are far from \code{acc_mean}. \tab Follow the message. \cr
+   \code{prior} \tab The dates do not suit the priors, or leave some ages to them. \tab Follow the message. \cr
+   \code{evidence} \tab An earlier version left constants out. \tab Make the target again, to compare it. \cr
 }
 }
 
