@@ -66,7 +66,7 @@ translate_stan <- function(code, stan) {
     code <- gsub("(?m)^[ \t]*$", "//", code, perl = TRUE)
     return(tryCatch(
       rstan::stanc(model_code = code, model_name = "program", obfuscate_model_name = FALSE)$cppcode,
-      error = function(error) abort_syntax(strsplit(conditionMessage(error), "\n")[[1]], stan)
+      error = function(error) abort_syntax(strsplit(conditionMessage(error), "\n")[[1]], code, stan)
     ))
   }
   folder <- tempfile(tmpdir = tempdir(check = TRUE))
@@ -78,13 +78,18 @@ translate_stan <- function(code, stan) {
   })
   writeLines(code, "program.stan", useBytes = TRUE)
   output <- suppressWarnings(system2(stan$stanc, "program.stan", stdout = TRUE, stderr = TRUE))
-  if (!file.exists("program.hpp")) abort_syntax(output, stan)
+  if (!file.exists("program.hpp")) abort_syntax(output, code, stan)
   readLines("program.hpp", warn = FALSE)
 }
 
 # Stan points at the place with a caret, so its lines must be left as they are, which cli would not.
-abort_syntax <- function(output, stan) {
-  lines <- c(sprintf("%s %s could not read the program.", stan$kind, stan$version), output)
+abort_syntax <- function(output, code, stan) {
+  writer <- regmatches(code, regexpr("(?<=^// generated with )brms [0-9.]+", code, perl = TRUE))
+  lines <- c(
+    sprintf("%s %s could not read the program.", stan$kind, stan$version), output,
+    sprintf("It was written by %s. If its syntax is out of date, update brms.", writer),
+    if (length(writer) > 0) "Then make the model again, with `brm(..., empty = TRUE)`."
+  )
   rlang::abort(
     paste(cli::ansi_strip(lines), collapse = "\n"), c("ptwalk_compile_error", "ptwalk_error"),
     output = output, call = user_call(), use_cli_format = FALSE

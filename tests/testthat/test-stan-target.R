@@ -86,6 +86,9 @@ test_that("a syntax error shows Stan's message, with its lines as they are", {
                           "Syntax error.*line [34]", "ptwalk_compile_error")
   expect_match(conditionMessage(error), "3:    real x\n", fixed = TRUE)
   expect_match(conditionMessage(error), "normal({0}, 1)", fixed = TRUE)
+  expect_false(grepl("brms", conditionMessage(error)))
+  expect_refusal(stan_target("// generated with brms 2.18.0\nparameters { real x }"),
+                 "written by brms 2.18.0.*update brms", "ptwalk_compile_error")
 })
 
 test_that("data that do not fit are refused by name", {
