@@ -28,6 +28,7 @@ compile_stan <- function(code, stan) {
   writeLines(c("EXPORTS", "ptwalk_make_program"), sub("[.][^.]*$", "-win.def", file))
   # The base class of prelude.hpp has no virtual function for these to be the last of.
   model <- gsub("\\) const\\s+final \\{", ") const {", model, useBytes = TRUE)
+  if (!is.null(stan$solvers)) add_solvers(model, stan$solvers, dirname(file))
   source <- c("#include <prelude.hpp>", model, "#include <program.hpp>")
   build_library(source, stan_makevars(stan), file)
 }
@@ -38,16 +39,38 @@ tbb_headers <- c(
   "task_arena", "task_scheduler_observer"
 )
 
+# CmdStan builds SUNDIALS in a way that no shared library can take. So the parts of it that `model`
+# calls are built again, from one file in `folder` for each of their `sources`.
+add_solvers <- function(model, sources, folder) {
+  calls <- c(cvodes = "ode_(bdf|adams|adjoint)", idas = "math::dae", kinsol = "solver?_newton")
+  solvers <- names(Filter(function(call) grepl(call, model, useBytes = TRUE), calls))
+  if (length(solvers) == 0) {
+    return(invisible())
+  }
+  parts <- c(
+    solvers, "sundials", "nvector/serial", "sunnonlinsol/newton", "sunnonlinsol/fixedpoint",
+    outer(c("sunmatrix", "sunlinsol"), c("band", "dense"), file.path)
+  )
+  for (part in parts) {
+    # Those that begin with f are for Fortran.
+    for (name in setdiff(dir(file.path(sources, part), "^[^f].*[.]c$"), "sundials_profiler.c")) {
+      included <- c("stan_sundials_printf_override.hpp", file.path(part, name))
+      writeLines(sprintf("#include <%s>", included), file.path(folder, name))
+    }
+  }
+}
+
 stan_makevars <- function(stan) {
   headers <- c(".", system.file(c("stan", "include"), package = "ptwalk"), stan$headers)
   c(
     paste(c(
       "CLINK_CPPFLAGS =", paste0("-I", quote_for_make(headers)),
-      "-DSTAN_THREADS -D_REENTRANT -DBOOST_DISABLE_ASSERTS -D_USE_MATH_DEFINES"
+      "-DSTAN_THREADS -D_REENTRANT -DBOOST_DISABLE_ASSERTS -D_USE_MATH_DEFINES -DNO_FPRINTF_OUTPUT"
     ), collapse = " "),
     # These go after the user's flags. Debugging symbols would double the time, and fill the cache.
     # Hidden symbols keep this Stan's tape apart from that of any other in the session.
     "target.o: CXX17FLAGS += -g0 -w $(CXX_VISIBILITY)",
+    "%.o: CFLAGS += -g0 -w $(C_VISIBILITY)",
     if (.Platform$OS.type == "windows") "target.o: CXX17FLAGS += -Wa,-mbig-obj",
     # Each operation on the tape looks up a thread's variable, and where the compiler has this
     # quicker way a gradient takes a third less time.
@@ -55,7 +78,7 @@ stan_makevars <- function(stan) {
       "target.o: CXX17FLAGS += $(shell $(CXX17) -mtls-dialect=gnu2 -fsyntax-only -x c++ /dev/null \\
          2> /dev/null && echo -mtls-dialect=gnu2)"
     },
-    paste(c("$(SHLIB): PKG_LIBS +=", quote_for_make(stan$libraries)), collapse = " ")
+    paste(c("$(SHLIB): PKG_LIBS +=", quote_for_make(as.character(stan$libraries))), collapse = " ")
   )
 }
 

@@ -1,5 +1,5 @@
-# Finds the Stan that the user has. An installation is list(kind, version, headers, libraries), and
-# one of CmdStan also has the path of its `stanc`.
+# Finds the Stan that the user has. An installation is list(kind, version, headers). One of CmdStan
+# also has its `stanc` and the sources of its `solvers`, and one of rstan has those in `libraries`.
 
 # The first that can take a program's values back to its coordinates. CRAN has it.
 least_stan_version <- "2.32"
@@ -70,10 +70,9 @@ cmdstan_in <- function(folder) {
   bundled <- function(name) dir(file.path(math, "lib"), paste0("^", name, "_"), full.names = TRUE)
   sundials <- bundled("sundials")
   list(
-    kind = "CmdStan", version = version, stanc = stanc,
+    kind = "CmdStan", version = version, stanc = stanc, solvers = file.path(sundials, "src"),
     headers = c(file.path(folder, "stan", "src"), math, bundled("eigen"), bundled("boost"),
-                file.path(sundials, c("include", "src/sundials"))),
-    libraries = dir(file.path(sundials, "lib"), "[.]a$", full.names = TRUE)
+                file.path(sundials, c("include", "src", "src/sundials")))
   )
 }
 

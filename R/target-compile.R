@@ -77,14 +77,18 @@ new_library_file <- function() {
   file.path(folder, paste0(basename(folder), .Platform$dynlib.ext))
 }
 
-# Builds `source` into `file`, with these lines in its `makevars`, and gives that file.
+# Builds `source` into `file`, with any C files beside it and these lines in its `makevars`.
 build_library <- function(source, makevars, file = new_library_file()) {
   previous <- setwd(dirname(file))
   on.exit(setwd(previous))
   writeLines(source, "target.cpp", useBytes = TRUE)
-  writeLines(c("CXX_STD = CXX17", makevars), "Makevars")
+  # rstan leaves its own flags in the environment, and they include headers ahead of ours.
+  after_rstan <- grepl("-DUSE_STANC3", Sys.getenv("PKG_CPPFLAGS"), fixed = TRUE)
+  writeLines(c("CXX_STD = CXX17", if (after_rstan) c("PKG_CPPFLAGS =", "PKG_LIBS ="), makevars),
+             "Makevars")
+  sources <- shQuote(c("target.cpp", dir(pattern = "[.]c$")))
   output <- suppressWarnings(system2(
-    file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "-o", basename(file), "target.cpp"),
+    file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "-o", basename(file), sources),
     stdout = TRUE, stderr = TRUE
   ))
   if (!file.exists(file)) abort_compilation(output)
@@ -101,7 +105,7 @@ load_library <- function(file) {
 }
 
 abort_compilation <- function(output) {
-  errors <- grep("error:", output, value = TRUE, fixed = TRUE, useBytes = TRUE)
+  errors <- grep("error:|\\bld: ", output, value = TRUE, useBytes = TRUE)
   shown <- if (length(errors) > 0) utils::head(errors, 5) else utils::tail(output, 5)
   abort(
     c(

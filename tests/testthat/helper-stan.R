@@ -54,7 +54,8 @@ stan_data <- function(...) {
 }
 
 # Skips without Stan. Until the test ends, programs are built without optimisation, and cached in
-# the folder that `make test` names, or else in a temporary one.
+# the folder that `make test` names, or else in a temporary one. The session has flags like those
+# that rstan leaves behind, which would fail the build if they were used.
 local_stan <- function(frame = parent.frame()) {
   skip_on_cran()
   skip_if_not_installed("withr")
@@ -65,7 +66,7 @@ local_stan <- function(frame = parent.frame()) {
   writeLines("CXX17FLAGS = -O0", makevars)
   withr::local_envvar(
     R_USER_CACHE_DIR = Sys.getenv("PTWALK_TEST_CACHE", tempdir()), R_MAKEVARS_USER = makevars,
-    .local_envir = frame
+    PKG_CPPFLAGS = "-DUSE_STANC3 -include none.hpp", PKG_LIBS = "-lnone", .local_envir = frame
   )
 }
 
