@@ -80,6 +80,7 @@ show_draws <- function(result, cores) {
     found <- core_stan_constrain(stan_program(target), chains[[chain]], length(variables),
                                  if (whole) result$seed, chain, steps, cores)
     if (chain <= length(result$draws)) failures <<- c(failures, stats::na.omit(found$messages))
+    for (j in target$constant) found$values[, j] <- round(target$probe[j])
     dimnames(found$values) <- list(NULL, variables)
     found$values
   })

@@ -107,9 +107,8 @@ with_stan_variables <- function(target) {
   target$variables <- name_coordinates(
     block_of(names$coordinates), points[1, ], stats::setNames(target$probe, names$parameters)
   )
-  # Such as the diagonal of a correlation matrix, which may be off by a rounding error.
-  moves <- abs(values[-1, , drop = FALSE] / rep(target$probe, each = 2) - 1) > 1e-12
-  target$constant <- which(colSums(moves, na.rm = TRUE) == 0 & !is.na(target$probe))
+  # The zeros and ones of a correlation matrix or a Cholesky factor, which may be off by rounding.
+  target$constant <- which(colSums(values == 0) == 3 | colSums(abs(values - 1) < 1e-14) == 3)
   free <- target$variables %in% names$parameters
   target$init <- stan_init(target$variables, free, stan_arrays(target$data))
   target
@@ -135,6 +134,7 @@ print.ptwalk_target_stan <- function(x, ...) {
   # The name of a block's last element gives its size.
   blocks <- x$shown[!duplicated(block_of(x$shown), fromLast = TRUE)]
   sampled <- blocks %in% stan_parameters(x)
+  blocks <- sub("imag]", "2]", blocks, fixed = TRUE)
   parts <- list(Parameters = blocks[sampled], Derived = blocks[!sampled], Data = names(x$data))
   for (title in names(Filter(length, parts))) {
     cat(title, ": ", toString(parts[[title]], width = 78 - nchar(title)), "\n", sep = "")
