@@ -10,7 +10,7 @@ GENERATED := NAMESPACE man R/RcppExports.R src/RcppExports.cpp
 FILES = $(filter-out $(GENERATED),$(sort $(shell find $(wildcard R src inst tests tools bench vignettes) -type f)))
 JOBS = 2
 
-.PHONY: demo test stan lint check sanitize bench install document documented format clean
+.PHONY: demo test stan stan-vignette lint check sanitize bench install document documented format clean
 
 demo: install
 	Rscript tools/demo.R
@@ -91,6 +91,10 @@ documented:
 	@before=$$(find $(GENERATED) -type f | sort | xargs cksum) && $(MAKE) -s document && \
 	  [ "$$before" = "$$(find $(GENERATED) -type f | sort | xargs cksum)" ] || \
 	  { echo "The generated files were out of date: commit what make document wrote."; exit 1; }
+
+# That vignette is built without Stan, from output that this keeps. It needs rstan and brms.
+stan-vignette: install
+	cd vignettes && Rscript -e 'knitr::knit("../tools/vignette-stan.Rmd", "stan.Rmd", quiet = TRUE)'
 
 format:
 	clang-format -i $(filter %.cpp %.h %.hpp,$(FILES))

@@ -20,14 +20,3 @@ test_that("the mixture's prior has the mass 1 for any number of components", {
     expect_evidence(fit, 0, largest_se = 0.1)
   }
 })
-
-test_that("the likelihoods for loo are the same at any level of their logs", {
-  fit <- short_run(standard_normal, 0, method = "twalk")
-  at_level <- function(level) {
-    values <- function(x, y) level - (x - 1:2)^2
-    fit$target$data <- list(y = NULL)
-    quietly(run_chunk("likelihoods", fit = fit, log_likelihoods = values))$likelihoods
-  }
-  expect_equal(at_level(-1000), at_level(0))
-  expect_gt(sd(at_level(-1000)), 0.1)
-})
