@@ -28,7 +28,7 @@ test: install $(if $(filter-out !%,$(FILTER)),$(findstring stan,$(FILTER)),stan)
 # micromamba; and failing that, they use any other Stan that they find, or skip. Its headers and its
 # stanc are enough, so its compilers are left out.
 OWN_STAN := $(BUILD)/stan
-export CMDSTAN ?= $(OWN_STAN)/bin/cmdstan
+test stan: export CMDSTAN ?= $(OWN_STAN)/bin/cmdstan
 stan:
 	@if [ "$$CMDSTAN" = "$(OWN_STAN)/bin/cmdstan" ] && [ ! -d "$$CMDSTAN" ] && \
 	  command -v micromamba > /dev/null; then \
