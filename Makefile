@@ -67,17 +67,20 @@ NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
 bench: install
 	@for name in $(NAME); do echo "== bench/$$name.R"; Rscript bench/$$name.R $(ARGS) || exit 1; done
 
-# R rebuilds an object when its .cpp file changes, but not when a header does. Only the age-depth
-# objects read src/age/.
+# R rebuilds an object when its .cpp file changes, but not when one that it includes does. Debugging
+# symbols for Eigen's templates would take a third of the time, unless your own Makevars wants them.
 install:
 	@mkdir -p $(BUILD)/library
 	@Rscript tools/dependencies.R Imports LinkingTo
-	@for object in src/*.o; do \
-	  case $$object in src/age_*) own=src/age;; *) own=;; esac; \
-	  [ ! -f $$object ] || [ -z "$$(find inst/include src/*.h $$own -newer $$object)" ] || rm $$object; \
+	@for object in src/unit_*.o; do \
+	  [ ! -f $$object ] || \
+	    [ -z "$$(find inst/include src -type f ! -name '*.*o' -newer $$object)" ] || rm $$object; \
 	done
+	@printf '%s += -g0\n' CXXFLAGS CXX17FLAGS > $(BUILD)/Makevars.install
+	@cat "$${R_MAKEVARS_USER:-$$HOME/.R/Makevars}" >> $(BUILD)/Makevars.install 2> /dev/null || true
 	@echo "Building ptwalk"
-	@MAKEFLAGS=-j2 R CMD INSTALL --library=$(BUILD)/library . > $(BUILD)/install.log 2>&1 || \
+	@R_MAKEVARS_USER=$(BUILD)/Makevars.install MAKEFLAGS=-j2 \
+	  R CMD INSTALL --library=$(BUILD)/library . > $(BUILD)/install.log 2>&1 || \
 	  { cat $(BUILD)/install.log; exit 1; }
 
 # Regenerates the Rcpp glue, NAMESPACE and man/.

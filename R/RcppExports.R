@@ -73,10 +73,6 @@ rtwalk_propose <- function(x, xp, control, seed) {
     .Call(`_ptwalk_rtwalk_propose`, x, xp, control, seed)
 }
 
-rtwalk_carry_on <- function(run, streams, steps) {
-    invisible(.Call(`_ptwalk_rtwalk_carry_on`, run, streams, steps))
-}
-
 core_begin <- function(fields, starts, seed) {
     .Call(`_ptwalk_core_begin`, fields, starts, seed)
 }
@@ -109,12 +105,20 @@ core_reopen_warmup <- function(run, calls, iter, thin) {
     invisible(.Call(`_ptwalk_core_reopen_warmup`, run, calls, iter, thin))
 }
 
+core_search_on <- function(run, basin, starts) {
+    invisible(.Call(`_ptwalk_core_search_on`, run, basin, starts))
+}
+
 core_restart_warmup <- function(run) {
     invisible(.Call(`_ptwalk_core_restart_warmup`, run))
 }
 
 core_adopt <- function(fields, draws, log_density) {
     .Call(`_ptwalk_core_adopt`, fields, draws, log_density)
+}
+
+rtwalk_carry_on <- function(run, streams, steps) {
+    invisible(.Call(`_ptwalk_rtwalk_carry_on`, run, streams, steps))
 }
 
 core_seal <- function(value) {
@@ -145,8 +149,16 @@ core_report <- function(run) {
     .Call(`_ptwalk_core_report`, run)
 }
 
-core_mode_summary <- function(run) {
-    .Call(`_ptwalk_core_mode_summary`, run)
+core_judge <- function(run, ess) {
+    .Call(`_ptwalk_core_judge`, run, ess)
+}
+
+core_refit_pays <- function(excess, sampled, walked) {
+    .Call(`_ptwalk_core_refit_pays`, excess, sampled, walked)
+}
+
+core_climbs_for <- function(basin) {
+    .Call(`_ptwalk_core_climbs_for`, basin)
 }
 
 core_weigh_labels <- function(labels, modes) {

@@ -82,7 +82,7 @@ delayedAssign("built_in", core_constants())
 #' @export
 ptwalk_control <- function(penalty = NULL, penalty_df = NULL, proposal = NULL, proposal_df = NULL,
                            kappa = NULL, penalty_share = NULL, ..., ess = NULL, max_calls = Inf,
-                           max_seconds = Inf) {
+                           max_seconds = Inf, basin = NULL) {
   usual <- built_in$settings
   control <- list(
     penalty = check_choice(penalty %||% usual$penalty, built_in$penalty, "penalty"),
@@ -95,13 +95,16 @@ ptwalk_control <- function(penalty = NULL, penalty_df = NULL, proposal = NULL, p
   length <- list(
     ess = if (!is.null(ess)) check_number(ess, 1, 1e9),
     max_calls = if (is_no_limit(max_calls)) Inf else check_count(max_calls, fewest_calls, 1e15),
-    max_seconds = if (is_no_limit(max_seconds)) Inf else check_number(max_seconds, 0.01, 1e9)
+    max_seconds = if (is_no_limit(max_seconds)) Inf else check_number(max_seconds, 0.01, 1e9),
+    basin = if (!is.null(basin)) check_basin(basin)
   )
   structure(c(control, further_settings(list(...)), length), class = "ptwalk_control")
 }
 
 # No run could have its starts, a warm-up and draws in fewer.
 fewest_calls <- 100
+
+check_basin <- function(basin) check_number(basin, 1e-4, 0.95, "basin")
 
 is_no_limit <- function(limit) is.null(limit) || identical(unname(limit), Inf)
 

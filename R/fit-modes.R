@@ -10,7 +10,7 @@ account_for <- function(fit) {
   }
   check_has_draws(fit)
   if (fit$mapped) {
-    return(new_account(core_mode_summary(open_run(fit)), fit$variables, min_ess))
+    return(new_account(core_judge(open_run(fit), 0), fit$variables))
   }
   labels <- partition_draws(fit$draws, layout_of(fit))
   modes <- core_weigh_labels(lapply(labels, `-`, 1), max(unlist(labels)))
@@ -22,9 +22,10 @@ account_for <- function(fit) {
 
 pluck <- function(records, field) vapply(records, `[[`, numeric(1), field)
 
-# From the core's summary. A weight is a share of the draws, so that it agrees with whatever else is
+# From the core's judgement. A weight is a share of the draws, so that it agrees with whatever else is
 # computed from them.
-new_account <- function(summary, variables, ess) {
+new_account <- function(judged, variables) {
+  summary <- judged$summary
   modes <- summary$modes
   centre <- do.call(rbind, lapply(modes, `[[`, "centre"))
   colnames(centre) <- variables
@@ -37,13 +38,9 @@ new_account <- function(summary, variables, ess) {
   labels <- lapply(summary$labels, match, seq_along(modes) - 1)
   list(
     table = table, labels = labels, log_evidence = summary$log_evidence,
-    log_evidence_se = sqrt(summary$log_evidence_se^2 + unseen_mass(ess)^2)
+    log_evidence_se = judged$verdict$log_evidence_se
   )
 }
-
-# The bridge's own error is blind to a tail that no chain entered, whose mass the evidence lacks.
-# Chains are slow to enter such a place, so it may hold as much as several effective draws.
-unseen_mass <- function(ess) 8 / max(ess, min_ess)
 
 #' @export
 mode_table.ptwalk_fit <- function(x) {

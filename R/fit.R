@@ -73,6 +73,8 @@ with_results <- function(fit, run) {
   fields <- c("stage", "warmup", "iter", "thin", "steps")
   fit[fields] <- status[fields]
   fit$mapped <- report$mapped
+  fit[c("climbs", "basin")] <- if (status$own_starts > 0) status[c("climbs", "basin")]
+  fit$own_starts <- status$own_starts
   fit$moves <- move_table(report$chains, report$moves)
   fit$evaluations <- report$tally$evaluations + fit$recheck_evaluations
   fit$failures <- count_failures(report$tally)

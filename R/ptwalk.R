@@ -142,6 +142,7 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
 
   with_generator(seed = seed, {
     starts <- read_init(init, target)
+    if (is.null(starts$draw)) check_enough_starts(settings$basin, ncol(starts$points))
     variables <- check_blocks_apart(name_variables(starts$names, nrow(starts$points)))
     bounds <- resolve_bounds(lower, upper, variables, target)
     dimension <- dimension_of(new_layout(bounds, target))

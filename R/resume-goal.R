@@ -12,8 +12,9 @@ resumed_goal <- function(fit, iter, ess) {
     if (is.null(goal$ended)) {
       return(goal)
     }
-    # More draws would be dropped by the warm-up that is wanted.
+    # More draws may be dropped by the warm-up that is wanted.
     reopening <- "warmup" %in% goal$free && any(shortfalls(fit, goal)[c("refit", "search")] > 0)
+    goal$searched_at <- NULL
     if (reopening) goal$iter <- made
     return(grant_calls(goal, calls, length(fit$draws)))
   }

@@ -8,6 +8,7 @@
 #' |---|---|
 #' | Neither `iter` nor `ess` | Goes on toward the goal that [ptwalk()] gave it. |
 #' | `iter` or `ess` | Adds draws, with no limit on calls or time. |
+#' | `basin` | Searches on. It keeps its draws, unless it finds mass that they lack. |
 #'
 #' An interrupted run keeps what is left of its `max_calls` and `max_seconds`. One that has ended at
 #' a limit, or has given up, gets as much again. If it then needs more warm-up, it keeps what it has
@@ -52,6 +53,8 @@
 #'   work. A function that takes more than the point receives the saved data.
 #' @param checkpoint (string or `NULL`) A file to keep the fit in. The one in `fit` is only read,
 #'   unless you name it here too.
+#' @param basin (number or `NULL`) Search on until this `basin` is reached: see [ptwalk_control()].
+#'   Further starts are drawn from the run's `init`, if that was a function.
 #' @inheritParams ptwalk
 #'
 #' @return A fit, with the earlier draws and the new ones.
@@ -64,17 +67,18 @@
 #' unlink(file)
 #' @export
 resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOption("mc.cores", 1),
-                   future = FALSE, checkpoint = NULL, progress = interactive()) {
+                   future = FALSE, checkpoint = NULL, progress = interactive(), basin = NULL) {
   if (missing(fit)) fit <- NULL
   how <- run_options(cores, future, checkpoint, progress)
   how$lock <- lock_checkpoint(how$checkpoint)
   on.exit(how$lock$release())
-  restarted <- is_restart(fit, how$checkpoint) && is.null(c(iter, ess, target))
+  restarted <- is_restart(fit, how$checkpoint) && is.null(c(iter, ess, target, basin))
   fit <- read_fit(fit)
   check_replaceable(how$checkpoint, fit)
   if (restarted) check_origin(fit$origin, parent.frame(), how$checkpoint)
   if (!is.null(iter)) iter <- check_count(iter)
   if (!is.null(ess)) ess <- check_number(ess, 1, 1e9)
+  if (!is.null(basin)) basin <- check_basin(basin)
   if (!is.null(target)) fit$target <- replace_target(fit$target, target)
 
   fit$kernel$goal <- resumed_goal(fit, iter, ess)
@@ -82,6 +86,7 @@ resume <- function(fit, iter = NULL, ess = NULL, target = NULL, cores = getOptio
     settled <- settle_target(fit, quiet = !is.null(target))
     fit <- settled$fit
     restored <- settled$target
+    if (!is.null(basin)) fit <- with_longer_search(fit, basin, restored)
     init <- NULL
     if (!has_starts(fit)) {
       set_r_generator(fit$generator_kind)

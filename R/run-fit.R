@@ -31,12 +31,14 @@ run_fit <- function(fit, handle, how, checkpointer, monitor) {
   limits <- NULL
   judged <- NULL
   with_goal <- function(fit) {
+    # A warm-up that runs over may take its calls from sampling.
+    goal$iter <<- core_status(run)$iter
     fit$kernel$goal <- goal
     fit
   }
   tick <- function(status) {
     monitor$show(status, least_ess(with_results(fit, run)))
-    goal <<- monitor$clock(goal)
+    goal <<- monitor$clock(replace(goal, "iter", status$iter))
     limits <<- present_limits(goal, status$calls, monitor$pace(), length(fit$draws))
     core_set_limits(run, limits[["warmup"]], limits[["all"]])
     if (goal$max_seconds < Inf && status$calls + status$round_work > limits[["all"]]) {
@@ -50,7 +52,7 @@ run_fit <- function(fit, handle, how, checkpointer, monitor) {
     if (min(chain_sizes(looked$draws)) > 0) looked <- judge_fit(looked, run)
     revised <- revise_goal(goal, looked, core_status(run), limits)
     suspendInterrupts({
-      goal <<- follow_goal(run, revised)
+      goal <<- follow_goal(run, revised, looked)
       if (!is.null(goal$ended)) judged <<- looked
     })
     is.null(judged)
@@ -74,13 +76,15 @@ end_round <- function(run, status, goal) {
 }
 
 # Sets a live run on the course of a revised goal.
-follow_goal <- function(run, goal) {
-  if (is.null(goal$reopen)) {
+follow_goal <- function(run, goal, fit) {
+  if (is.null(goal$course)) {
     core_set_length(run, goal$iter, goal$thin)
+  } else if (goal$course == "search" && fit$mapped) {
+    core_search_on(run, goal$basin %||% built_in$basin, matrix(0, 0, 0))
   } else {
-    core_reopen_warmup(run, goal$reopen, goal$iter, goal$thin)
+    core_reopen_warmup(run, sum(fit$steps) / 2, goal$iter, goal$thin)
   }
-  goal$reopen <- NULL
+  goal$course <- NULL
   goal
 }
 

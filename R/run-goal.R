@@ -55,52 +55,52 @@ shortfalls <- function(fit, goal) {
   lacks
 }
 
-# The goal after a look at a judged fit. It then has a longer plan; or `reopen`, the calls of a
-# further warm-up; or `ended`, which says why there is neither.
+# The goal after a look at a judged fit. It then has a longer plan; or a `course`, which is to
+# "search" on or to "refit"; or `ended`, which says why there is neither.
 revise_goal <- function(goal, fit, status, limits) {
-  lacks <- shortfalls(fit, goal)
-  reopening <- further_warmup(goal, lacks, status, limits)
   if (min(status$steps) < goal$iter) {
     goal$ended <- if (limits[["all"]] < goal$limits[["all"]]) "seconds" else "calls"
     return(goal)
   }
+  lacks <- shortfalls(fit, goal)
   work <- max(status$calls, status$work)
   # A rise in an ESS that is still below ten is noise, and no sign of progress.
   excess <- min(max(lacks[c("draws", "refit")]), max(min_ess, goal$ess) / 10)
   if (excess < 0.75 * goal$best[["excess"]]) goal$best <- c(excess = excess, work = work)
-  # A search always helps: it finds more modes, or proves that there are none.
-  searching <- lacks[["search"]] > 0 && isTRUE(reopening > 0)
-  stalled <- goal$mending && !searching && work > 3 * max(goal$best[["work"]], goal$usual_work)
-  choose_course(goal, fit, lacks, reopening, stalled)
+  stalled <- goal$mending && work > 3 * max(goal$best[["work"]], goal$usual_work)
+  course <- wanted_course(goal, lacks, status)
+  # A search that has just been asked to go on, and has not, has done all that it can.
+  if (identical(course, "search") && identical(goal$searched_at, status$calls)) course <- NULL
+  room <- limits[["warmup"]] - status$calls > status$walked / 4
+  goal$searched_at <- if (identical(course, "search")) status$calls else goal$searched_at
+  choose_course(goal, fit, lacks, course, room, stalled)
 }
 
-# With no room to mend the atlas, a longer run may still outlast its faults, such as one long stay.
-choose_course <- function(goal, fit, lacks, reopening, stalled) {
-  excess <- max(lacks[c("draws", if (isTRUE(reopening == 0)) "refit")])
+# Draws that are too few are mended by more, unless the run may not add them or a refit costs less.
+wanted_course <- function(goal, lacks, status) {
+  if (!"warmup" %in% goal$free) {
+    return(NULL)
+  }
+  slow <- lacks[["draws"]] > 0 &&
+    (!"iter" %in% goal$free || core_refit_pays(lacks[["draws"]], sum(status$steps), status$walked))
+  if (lacks[["refit"]] > 0 || slow) "refit" else if (lacks[["search"]] > 0) "search"
+}
+
+# A search always helps: it finds more modes, or proves that there are none. With no `room` to mend
+# the atlas, a longer run may still outlast its faults.
+choose_course <- function(goal, fit, lacks, course, room, stalled) {
+  excess <- max(lacks[c("draws", if (!is.null(course)) "refit")])
   lengthening <- excess > 0 && "iter" %in% goal$free
-  if (isTRUE(reopening > 0) && !stalled) {
-    goal[c("iter", "thin", "reopen")] <- as.list(c(goal$first, reopening))
+  if (!is.null(course) && room && (!stalled || course == "search")) {
+    goal$course <- course
+    if (course == "refit" || !fit$mapped) goal[c("iter", "thin")] <- as.list(goal$first)
   } else if (lengthening && !stalled) {
     goal <- lengthen(goal, excess, fit)
   } else {
-    wanting <- lengthening || !is.null(reopening)
+    wanting <- lengthening || !is.null(course)
     goal$ended <- if (!wanting) "plan" else if (stalled) "stalled" else "calls"
   }
   goal
-}
-
-# The calls of a further warm-up: 0 if there is no room for one, and NULL if none is wanted. A lack
-# of draws calls for one once sampling has shown that the rest of it would cost far more.
-further_warmup <- function(goal, lacks, status, limits) {
-  sampled <- sum(status$steps)
-  slow <- lacks[["draws"]] * sampled > 2 * status$work && 2 * sampled >= status$warmup_work
-  fixed_draws <- lacks[["draws"]] > 0 && !"iter" %in% goal$free && sampled >= status$warmup_work / 2
-  if (!"warmup" %in% goal$free || !(slow || fixed_draws || any(lacks[c("refit", "search")] > 0))) {
-    return(NULL)
-  }
-  wanted <- ceiling(status$work / 2)
-  room <- floor(limits[["warmup"]] - status$calls)
-  if (room < wanted / 4) 0 else min(wanted, room)
 }
 
 # The ESS grows in proportion to the length, but a small one is a poor guide, and one long stay of a

@@ -11,6 +11,9 @@ default_length <- function(dimension) {
 # The most draws that a chain keeps, unless the user asks for more.
 usual_kept <- 10000
 
+# The `basin` of a run that is asked for an ESS.
+brief_basin <- 0.08
+
 default_thin <- function(iter) ceiling((iter + 1) / (usual_kept + 1))
 
 # list(chains, warmup, budget, goal). `request` has the arguments of ptwalk(), and `own` is the goal
@@ -36,14 +39,20 @@ plan_run <- function(request, dimension, settings, own = NULL, columns = dimensi
   free <- names(which(open & c(adaptive, adaptive || !is.null(ess), TRUE)))
   goal <- new_goal(iter, thin, ess, free)
   goal[c("max_calls", "max_seconds")] <- settings[c("max_calls", "max_seconds")]
-  goal$usual_work <- chains * (max(warmup, usual) + max(iter, usual))
   goal$by_default <- is.null(ess) && open[["warmup"]] && open[["iter"]]
-  unbounded <- "warmup" %in% free && !is.null(ess)
+  goal$basin <- settings$basin %||% if (is.null(settings$ess)) built_in$basin else brief_basin
+  goal$usual_work <- usual_work(chains, dimension, warmup, iter, goal$basin)
   list(
     chains = chains, warmup = warmup, goal = grant_calls(goal, 0, chains),
-    budget = list(least = chains * warmup, most = if (unbounded) 1e15 else chains * warmup,
-                  ess = ess %||% 0, elastic = "warmup" %in% free)
+    budget = list(least = chains * warmup, most = chains * warmup, usual = chains * max(warmup, usual),
+                  ess = ess %||% 0, basin = goal$basin, elastic = "warmup" %in% free)
   )
+}
+
+# The calls against which a run's patience is measured.
+usual_work <- function(chains, dimension, warmup = 0, iter = 0, basin = 1) {
+  usual <- default_length(dimension)
+  chains * (max(warmup, usual * max(1, built_in$basin / basin)) + max(iter, usual))
 }
 
 check_dimension <- function(method, dimension) {

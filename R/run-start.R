@@ -71,9 +71,9 @@ begin_run <- function(fit, starts, prober, pace) {
   run <- core_begin(
     list(
       method = fit$method, settings = fit$control, budget = fit$kernel$budget, tally = tally,
-      model = list(layout = prober$layout),
+      model = list(layout = prober$layout, has_gradient = fit$target$has_gradient),
       plan = list(iter = goal$iter, thin = goal$thin, max_warmup_calls = limits[["warmup"]],
-                  max_calls = limits[["all"]])
+                  max_calls = limits[["all"]], yielding = isTRUE(goal$by_default))
     ),
     c(list(points = concatenate(starts$chains)), starts$search, fit$target$approximation),
     fit$seed
@@ -85,6 +85,8 @@ begin_run <- function(fit, starts, prober, pace) {
     abs(pair$first$x) + abs(pair$second$x)
   }), ifelse(scale > 0, scale, 1))
   fit$warned_at_start <- prober$warned_at_start()
+  # A longer search would draw more starts.
+  fit$init <- if (is.function(fit$kernel$init)) fit$kernel$init
   fit$kernel <- list(goal = goal)
   snapshot(fit, run)
 }

@@ -5,11 +5,22 @@ prepare_search <- function(starts, init, budget, prober) {
   points <- unlist(starts$chains, recursive = FALSE)
   size <- Reduce(pmax, lapply(points, function(point) abs(point$x)), starts$scale)
   starts$chains <- lapply(starts$chains, function(chain) lapply(chain, leave_edges, size, prober))
-  pool <- starts_in_box(spare_starts(init, length(starts$chains), budget), prober$layout)
-  pool <- t(relabel(prober$layout, t(pool)))
-  inside <- colSums(is.na(pool) | pool <= prober$box$lower | pool >= prober$box$upper) == 0
-  starts$search <- list(further = pool[, inside, drop = FALSE], scale = starts$scale)
+  chains <- length(starts$chains)
+  spare <- spare_starts(init, chains, budget)
+  alike <- all(cbind(init$points, spare) == init$points[, 1])
+  given <- if (alike) 1 else if (is.null(init$draw)) ncol(init$points) else Inf
+  starts$search <- list(
+    further = usable_starts(spare, prober$layout), scale = starts$scale,
+    own = if (given < chains) given
+  )
   starts
+}
+
+# Those of the user's starts that lie strictly within the bounds, in the coordinates of the box.
+usable_starts <- function(points, layout) {
+  box <- box_of(layout)
+  pool <- t(relabel(layout, t(starts_in_box(points, layout))))
+  pool[, colSums(is.na(pool) | pool <= box$lower | pool >= box$upper) == 0, drop = FALSE]
 }
 
 # One column each. They are not evaluated until a scout needs them.
@@ -18,9 +29,15 @@ spare_starts <- function(init, chains, budget) {
     paired <- ncol(init$points) == 2 * chains
     return(init$points[, if (paired) c(FALSE, TRUE) else -seq_len(chains), drop = FALSE])
   }
+  # A planned length may have calls to spare for more climbs than its basin needs.
+  size <- max(250, starts_for(core_climbs_for(budget$basin %||% built_in$basin)), min(1000, budget$least %/% 100))
+  draw_starts(init, if (budget$elastic) size else min(size, budget$most %/% 20))
+}
+
+draw_starts <- function(init, count) {
   dimension <- nrow(init$points)
-  size <- min(250, budget$most %/% 40)
-  matrix(vapply(seq_len(size), function(i) init$draw(), numeric(dimension)), dimension)
+  check_starts_fit(count, dimension)
+  matrix(vapply(seq_len(count), function(i) init$draw(), numeric(dimension)), dimension)
 }
 
 # The change of coordinates rounds a start by a few parts in 1e16 of `size`, which could carry it

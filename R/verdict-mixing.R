@@ -1,7 +1,7 @@
 # The part of the verdict that summary() can confirm: R-hat and the ESS.
 
 max_rhat <- 1.05
-min_ess <- 400
+delayedAssign("min_ess", built_in$least_ess)
 
 # What a run is judged on: for each chain, a matrix with named columns.
 judged_draws <- function(target, chains) UseMethod("judged_draws")

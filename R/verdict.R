@@ -4,15 +4,15 @@
 judge_fit <- function(fit, run = open_run(fit)) {
   fit$finished <- TRUE
   fit$iter <- min(fit$steps)
-  summary <- if (fit$mapped) core_mode_summary(run)
   found <- judge_mixing(fit)
   fit$ess <- min(found$ess)
-  fit$account <- if (fit$mapped) new_account(summary, fit$variables, fit$ess)
+  judged <- if (fit$mapped) core_judge(run, fit$ess)
+  fit$account <- if (fit$mapped) new_account(judged, fit$variables)
   mixing <- c(split_pair_doubts(fit, core_report(run)$chains), mixing_doubts(found, fit))
   fit$doubts <- c(
     failure_doubts(fit, run),
     plateau_doubts(fit) %||% runaway_doubts(fit, mixes = is.null(mixing)) %||%
-      c(mixing, atlas_doubts(fit, summary))
+      c(mixing, atlas_doubts(fit, judged$verdict))
   )
   fit
 }
@@ -64,10 +64,14 @@ runaway_doubts <- function(fit, mixes) {
   }
   list(doubt("ptwalk_runaway_warning", c(
     "{.field {away}} ran away, to {format(max(reach), digits = 2)}.",
-    i = "The target seems not to fall off in that direction, so it has no distribution to sample.
-         Check that it uses every parameter, and give each a proper prior or finite bounds."
+    i = improper_advice
   )))
 }
+
+improper_advice <- paste(
+  "The target seems not to fall off fast enough in that direction, so it has no distribution to",
+  "sample. Check that it uses every parameter, and give each a proper prior or finite bounds."
+)
 
 # Toward a bound, a parameter can run away only until the numbers run out.
 pile_doubts <- function(fit) {

@@ -1,9 +1,7 @@
-// What Rtwalk's interfaces need beyond a run: single steps and proposals, and chains that go on
-// from an earlier result.
+// What Rtwalk's interfaces need beyond a run: single steps and proposals.
 #include <ptwalk/kernel/stepper.hpp>
 
 #include "interrupt.h"
-#include "live_run.h"
 #include "plain_data.h"
 
 namespace {
@@ -93,14 +91,4 @@ SEXP rtwalk_propose(SEXP x, SEXP xp, SEXP control, double seed) {
   if (!(point.array().abs() <= ptwalk::largest_coordinate).all())
     log_correction = -ptwalk::infinity;
   return glue::to_r(Proposal{moves_first, point, log_correction, move + 1, patch.size});
-}
-
-// Has a new run's chains start with `steps` made, and each with its stream, unless that is NULL.
-// [[Rcpp::export(rng = false)]]
-void rtwalk_carry_on(SEXP run, const Rcpp::List& streams, double steps) {
-  for (int i = 0; i < streams.size(); ++i) {
-    ptwalk::Chain& chain = glue::live(run).chains.at(i).chain;
-    if (!Rf_isNull(streams[i])) glue::read(streams[i], chain.rng);
-    chain.steps = static_cast<ptwalk::Count>(steps);
-  }
 }

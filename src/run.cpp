@@ -87,6 +87,12 @@ void core_reopen_warmup(SEXP run, double calls, double iter, double thin) {
   ptwalk::reopen_warmup(live(run), static_cast<Count>(calls));
 }
 
+// `starts` are more of the user's, one column each.
+// [[Rcpp::export(rng = false)]]
+void core_search_on(SEXP run, double basin, SEXP starts) {
+  ptwalk::search_on(live(run), basin, glue::from_r<ptwalk::Matrix>(starts));
+}
+
 // [[Rcpp::export(rng = false)]]
 void core_restart_warmup(SEXP run) { ptwalk::restart_warmup(live(run)); }
 
@@ -101,4 +107,14 @@ SEXP core_adopt(SEXP fields, SEXP draws, SEXP log_density) {
   ptwalk::restart_warmup(run);
   if (!run.kernel.atlas.empty()) ptwalk::map_saved_kernel(run);
   return glue::make_live(std::move(run));
+}
+
+// Has a new run's chains start with `steps` made, and each with its stream, unless that is NULL.
+// [[Rcpp::export(rng = false)]]
+void rtwalk_carry_on(SEXP run, const Rcpp::List& streams, double steps) {
+  for (int i = 0; i < streams.size(); ++i) {
+    ptwalk::Chain& chain = live(run).chains.at(i).chain;
+    if (!Rf_isNull(streams[i])) glue::read(streams[i], chain.rng);
+    chain.steps = static_cast<ptwalk::Count>(steps);
+  }
 }

@@ -1,7 +1,7 @@
 // A run as plain data, in the parts of a saved fit, and what R may read of it.
 #include <cstring>
-#include <ptwalk/run/mode_summary.hpp>
 #include <ptwalk/run/status.hpp>
+#include <ptwalk/run/verdict.hpp>
 
 #include "live_run.h"
 #include "plain_data.h"
@@ -147,9 +147,22 @@ SEXP core_status(SEXP run) { return glue::to_r(ptwalk::status_of(live(run))); }
 // [[Rcpp::export(rng = false)]]
 SEXP core_report(SEXP run) { return glue::to_r(ptwalk::report_of(live(run))); }
 
-// The run must have an atlas, and draws.
+// list(summary, verdict), of a run that has an atlas, and draws with this least `ess`.
 // [[Rcpp::export(rng = false)]]
-SEXP core_mode_summary(SEXP run) { return glue::to_r(ptwalk::summarise_modes(live(run))); }
+SEXP core_judge(SEXP run, double ess) {
+  const ptwalk::ModeSummary summary = ptwalk::summarise_modes(live(run));
+  return glue::Record()
+      .add("summary", summary)
+      .add("verdict", ptwalk::judge_run(live(run), summary, ess));
+}
+
+// [[Rcpp::export(rng = false)]]
+bool core_refit_pays(double excess, double sampled, double walked) {
+  return ptwalk::refit_pays(excess, sampled, walked);
+}
+
+// [[Rcpp::export(rng = false)]]
+double core_climbs_for(double basin) { return ptwalk::climbs_for(basin); }
 
 // The weights of the modes that `labels` number from 0, with one vector a chain.
 // [[Rcpp::export(rng = false)]]
@@ -158,7 +171,7 @@ SEXP core_weigh_labels(SEXP labels, int modes) {
       ptwalk::weigh_labels(glue::from_r<std::vector<std::vector<int>>>(labels), modes));
 }
 
-// The defaults of the settings, the names that R may choose among, and what a search must show.
+// The defaults of the settings, and the names that R may choose among.
 // [[Rcpp::export(rng = false)]]
 SEXP core_constants() {
   const ptwalk::Settings settings;
@@ -168,8 +181,6 @@ SEXP core_constants() {
       .add("penalty", names_of(settings.penalty))
       .add("proposal", names_of(settings.proposal))
       .add("twalk_moves", ptwalk::move_names(ptwalk::Method::twalk))
-      .add("weighty", ptwalk::weighty)
-      .add("scouts_each", ptwalk::verdict_proof.scouts_each)
-      .add("most_unproven", ptwalk::verdict_proof.most_unproven)
-      .add("scouts_needed", std::array{ptwalk::scouts_needed(false), ptwalk::scouts_needed(true)});
+      .add("least_ess", ptwalk::least_ess)
+      .add("basin", ptwalk::Budget().basin);
 }

@@ -1,6 +1,6 @@
 # Checks that each part of the core includes only those before it, and nothing of R's.
 layers <- c(
-  "density.hpp", "base", "model", "atlas", "estimate", "kernel", "search", "warmup", "run",
+  "density.hpp", "base", "model", "atlas", "estimate", "kernel", "mass", "search", "warmup", "run",
   "foreign.hpp", "compiled.hpp", "sample.hpp"
 )
 

@@ -1,7 +1,7 @@
 # One goal for each check, so that make can run them side by side. `make lint` calls it.
 
 R_FILES := $(filter %.R %.Rmd,$(FILES))
-SOURCES := $(filter %.cpp,$(FILES))
+SOURCES := $(filter-out src/unit_%,$(filter %.cpp,$(FILES)))
 # These compile only around a Stan program, so here they are checked for their format alone.
 STAN := $(filter inst/stan/%,$(FILES))
 HEADERS := $(filter-out $(STAN),$(filter %.h %.hpp,$(FILES)))

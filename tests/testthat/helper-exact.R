@@ -97,6 +97,8 @@ ellipse <- function(centre, sd = 1, weight = 1, df = 7, shear = 0, ...) {
   list(centre = centre, factor = factor, df = df, weight = weight, ...)
 }
 
+straight <- list(scores = 0:1, values = 0:1)
+
 curved <- function(curve, weight = 1, df = 30) {
   ellipse(curve$centre, curve$scale, weight, df, curve = curve)
 }

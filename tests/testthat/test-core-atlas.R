@@ -164,14 +164,47 @@ test_that("the target's values polish a curve beyond what its draws can show", {
   expect_lt(median(misfits[2, ] / misfits[1, ]), 0.6)
 })
 
-test_that("probes that are weighted by their stated density stand for the chart's own draws", {
+test_that("a metric acts as its matrix does, whether dense, diagonal or of low rank", {
   withr::local_seed(test_seed(9))
-  for (d in c(1, 4)) {
-    probes <- cpp("probes", df = 6, dimension = d, n = 40000, seed = new_seed())
-    level <- pf(colSums(probes$z^2) / d, d, 6)
-    for (within in c(0.1, 0.5, 0.9, 1)) {
-      terms <- (level < within) / probes$ratio
-      expect_lt(abs(mean(terms) - within), 4.5 * sd(terms) / sqrt(length(terms)))
-    }
+  d <- 7
+  scale <- exp(rnorm(d))
+  axes <- rotation(d)[, 1:2]
+  lower <- ellipse(numeric(d), scale, shear = 3)$factor
+  cases <- list(
+    list(list(factor = lower), lower), list(list(scale = scale), diag(scale)),
+    list(list(scale = scale, axes = axes, stretch = c(0.01, 5)),
+         scale * (diag(d) + axes %*% ((c(0.01, 5) - 1) * t(axes))))
+  )
+  for (case in cases) {
+    z <- rnorm(d)
+    m <- case[[2]]
+    expect_equal(cpp("use_metric", metric = case[[1]], z = z), list(
+      applied = c(m %*% z), transposed = c(z %*% m), solved = solve(m, z),
+      log_volume = log(det(m)), variances = rowSums(m^2)
+    ))
   }
+})
+
+test_that("an atlas of many charts, most of which it skips, has the density of them all", {
+  withr::local_seed(test_seed(10))
+  atlas <- lapply(1:40, function(k) ellipse(rnorm(8, 0, 4), exp(rnorm(8)), 1 / 40, 30, shear = 9))
+  x <- cpp("draw_from", atlas = atlas, n = 300, seed = new_seed())
+  terms <- vapply(atlas, function(chart) exp(log_q(list(chart), x)), numeric(300))
+  expect_equal(log_q(atlas, x), log(rowSums(terms)))
+})
+
+test_that("a curve in a warped coordinate has the Jacobian of differences, and ends at its bound", {
+  withr::local_seed(test_seed(11))
+  curve <- list(
+    centre = c(0.5, 1), scale = c(0.1, 0.2), log_volume = log(0.02),
+    conditionals = lapply(0:1, function(j) list(coordinate = j, shape = straight)),
+    warps = list(list(coordinate = 0, rate = 2, limit = 1), list(coordinate = 1, rate = -0.5))
+  )
+  place <- function(z) cpp("place_and_whiten", curve = curve, z = z)
+  z <- matrix(runif(20, -3, 3), 2)
+  expect_equal(place(z)$z, z)
+  expect_equal(place(z)$log_jacobian, tolerance = 1e-5, apply(z, 2, function(at) {
+    log(abs(det(differences(function(z) place(z)$x, at))))
+  }))
+  expect_true(all(is.nan(diag(place(cbind(c(6, 0), c(0, -6)))$x))))
 })

@@ -89,15 +89,39 @@ test_that("ellipses are one mode unless a deep valley parts them", {
   }
 })
 
+test_that("the merge tree parts two summits by a valley, as deep as their sureness asks", {
+  modes_of <- function(summits, height, overlap = 0, tops = c(0, -1)) {
+    cpp("cut_merge_tree", tops = tops, summits = as.list(summits),
+        passes = rbind(seq_along(height) - 1, seq_along(height), height, overlap))
+  }
+  expect_equal(modes_of(c("certain", "certain"), -1.1), c(0, 0))
+  expect_equal(modes_of(c("certain", "certain"), -1.5), c(0, 1))
+  expect_equal(modes_of(c("certain", "likely"), -3), c(0, 0))
+  expect_equal(modes_of(c("certain", "likely"), -5), c(0, 1))
+  expect_equal(modes_of(c("certain", "likely"), -5, overlap = 0.1), c(0, 0))
+  expect_equal(modes_of(c("certain", "none"), -Inf), c(0, 0))
+  # A hill with no summit goes to the side of the higher pass, and joins no two modes.
+  three <- c("certain", "none", "certain")
+  expect_equal(modes_of(three, c(-4, -3), tops = c(0, -2, 0)), c(0, 1, 1))
+  expect_equal(modes_of(three, c(-3, -4), tops = c(0, -2, 0)), c(0, 0, 1))
+})
+
+peak_at <- function(x, summit = "certain", log_mass = -1) {
+  list(outline = ellipse(x), top = list(x = x, log_density = 0), summit = summit,
+       log_mass = log_mass)
+}
+
 test_that("charts are grouped by the valleys of the target among its draws", {
   withr::local_seed(test_seed(4))
   groups <- function(centres, summit, at = centres) {
     x <- rbind(rnorm(6000, centres), rnorm(6000))
     log_density <- log(colSums(dnorm(outer(centres, x[1, ], "-")))) + dnorm(x[2, ], log = TRUE)
     atlas <- lapply(at, function(one) ellipse(c(one, 0), weight = 1 / length(at), df = 30))
-    cpp("group_charts", atlas = atlas, summit = summit, draws = as_weighted(x, log_density))
+    peaks <- lapply(at, function(one) peak_at(c(one, 0), summit))
+    cpp("map_modes", atlas = atlas, peaks = peaks, draws = as_weighted(x, log_density),
+        circling = c(0, 0))$group_of_chart
   }
-  for (summit in c("none", "likely", "certain")) {
+  for (summit in c("likely", "certain")) {
     expect_equal(groups(0, summit, at = c(-1, 1)), c(0, 0))
     expect_equal(groups(c(0, 30, 1.5, 31.5), summit), c(0, 1, 0, 1))
   }
@@ -114,11 +138,21 @@ test_that("a lattice is cut in its deep valleys, and each cell is a mode", {
     rnorm(n, 10 * wells[1, ]), rexp(n), rnorm(n, c(0, 3)), rnorm(n, wells[2, ], 0.1),
     c(rnorm(n - 3), 20 + rnorm(3)), rnorm(n, c(0, 10))
   )
-  # No cut for a skew, a shallow valley, three stray draws, or a coordinate that is skipped.
-  cuts <- cpp("find_cuts", draws = as_weighted(x), skipped = 1:6 == 6)
+  whole <- list(centre = rowMeans(x), scale = rep(5, 6),
+                conditionals = lapply(0:5, function(j) list(coordinate = j, shape = straight)))
+  cuts_with <- function(tops) {
+    cpp("map_modes", atlas = list(curved(whole)), draws = as_weighted(x, numeric(n)),
+        peaks = lapply(tops, peak_at), circling = 1:6 == 6)$groups[[1]]$cuts
+  }
+  # No cut for a skew, a shallow valley, three stray draws, or a coordinate that circles.
+  tops <- list(c(0, 0, 0, 0, 0, 0), c(10, 3, 3, 1, 20, 10), c(10, 0, 0, 2, 0, 0))
+  cuts <- cuts_with(tops)
   expect_equal(vapply(cuts, `[[`, 0, "coordinate"), c(0, 3))
   expect_lt(abs(cuts[[1]]$at - 5), 1)
   expect_lt(max(abs(cuts[[2]]$at - c(0.5, 1.5))), 0.1)
+  expect_equal(cuts[[1]]$weights, c(0.1, 0.9), tolerance = 0.05)
+  # Nor beside a well that no climb has ended in.
+  expect_equal(vapply(cuts_with(tops[2:3]), function(one) length(one$at), 0), 1)
 
   atlas <- list(ellipse(numeric(6), 5, 0.5), ellipse(rep(1000, 6), 5, 0.5))
   map <- list(group_of_chart = 0:1, groups = list(list(cuts = cuts), list()))
@@ -127,28 +161,30 @@ test_that("a lattice is cut in its deep valleys, and each cell is a mode", {
   expect_equal(keys, cells)
 })
 
+valleys_of <- function(x, log_density = NULL) {
+  unlist(lapply(seq_len(nrow(x)) - 1, function(j) {
+    cpp("parting_valleys", draws = as_weighted(x, log_density), coordinate = j)
+  }))
+}
+
 test_that("a shallow valley is cut where the target dips, as it does not across a ring", {
   withr::local_seed(test_seed(6))
   n <- 3000
-  cut <- function(x, log_density) {
-    cuts <- cpp("find_cuts", draws = as_weighted(x, log_density), skipped = c(FALSE, FALSE))
-    unlist(lapply(cuts, `[[`, "at"))
-  }
   wells <- rbind(rnorm(n, c(-2, 2)), rnorm(n))
   heights <- log(dnorm(wells[1, ], -2) + dnorm(wells[1, ], 2)) + dnorm(wells[2, ], log = TRUE)
-  expect_null(cut(wells, NULL))
-  expect_equal(cut(wells, heights), 0, tolerance = 0.3)
+  expect_length(valleys_of(wells), 0)
+  expect_equal(valleys_of(wells, heights), 0, tolerance = 0.3)
 
   angle <- runif(n, 0, 2 * pi)
   radius <- rnorm(n, 1, 0.02)
-  expect_null(cut(rbind(radius * cos(angle), radius * sin(angle)), dnorm(radius, 1, 0.02, TRUE)))
+  ring <- rbind(radius * cos(angle), radius * sin(angle))
+  expect_length(valleys_of(ring, dnorm(radius, 1, 0.02, TRUE)), 0)
 })
 
 test_that("a narrow gap that is empty is cut, though few draws lie beside it", {
   withr::local_seed(test_seed(7))
   found <- replicate(20, {
-    x <- rbind(sample(c(-1, 1), 300, TRUE) * (0.3 + rexp(300)))
-    at <- unlist(lapply(cpp("find_cuts", draws = as_weighted(x), skipped = FALSE), `[[`, "at"))
+    at <- valleys_of(rbind(sample(c(-1, 1), 300, TRUE) * (0.3 + rexp(300))))
     any(abs(c(at, Inf)) < 0.3)
   })
   expect_gte(sum(found), 19)

@@ -176,21 +176,16 @@ test_that("all the moves together are invariant, with escapes and with proposals
   }
 })
 
-test_that("in warm-up, each move keeps the tilted target that the walkers' weights assume", {
+test_that("in warm-up, each move keeps the tilted target of a walker that has a home", {
   withr::local_seed(test_seed(48))
   problem <- exact_problem("overlapping", 2)
   kernel <- with_atlas(problem, overlapping_ellipses(2)$wrong_weights)
   tilt <- c(0.3, 1, 0)
-  frontier <- list(high_log_rho = 2, frontier_power = 0.5, most_escapes = 0)
   x <- problem$draw(1e5)
-  excess <- log_rho_at(problem, kernel$atlas, x, overlapping_log_density(x)) - frontier$high_log_rho
-  chance <- cpp("locate", atlas = kernel$atlas, points = x)$responsibilities %*% tilt *
-    exp(frontier$frontier_power * pmin(pmax(excess, 0), 5))
+  chance <- cpp("locate", atlas = kernel$atlas, points = x)$responsibilities %*% tilt
   step <- pair_stepper(problem, kernel, x = x[, runif(ncol(x)) < chance / max(chance)][, 1:8000])
   for (arm in serving_arms(problem, kernel)) {
-    expect_invariant(step(c(alone(arm), frontier), tilt = tilt), arm$move)
+    expect_invariant(step(alone(arm), tilt = tilt), arm$move)
   }
-  fresh <- alone(list(move = "fresh"))
-  expect_drift(step(fresh, tilt = tilt), "no frontier")
-  expect_drift(step(c(fresh, frontier)), "no tilt")
+  expect_drift(step(alone(list(move = "fresh"))), "no tilt")
 })

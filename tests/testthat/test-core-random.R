@@ -82,3 +82,12 @@ test_that("normal scores are those of qnorm(), far into the tail", {
   p <- c(10^-(290:1), seq(0.01, 0.99, 0.01), 1 - 1e-9)
   expect_lt(max(abs(cpp("normal_score", p = p) - qnorm(p))), 1e-7)
 })
+
+test_that("keys are put in R's order, with their ties", {
+  withr::local_seed(test_seed(9))
+  for (n in c(0, 1, 100, 5000)) {
+    for (keys in list(rnorm(n), round(rexp(n)), 1e200 * rcauchy(n), c(rnorm(n), -Inf), 0:n)) {
+      expect_equal(cpp("order_by", keys = as.double(keys)) + 1, order(keys))
+    }
+  }
+})

@@ -15,6 +15,9 @@ test_that("the curvature of a quadratic is exact, from axes that are far off", {
 
     again <- cpp("curvature", precision = precision, top = top, axes = found$factor, wall = Inf)
     expect_equal(again$calls, 1 + d * (d + 1))
+    sloped <- cpp("curvature", precision = precision, top = top, axes = found$factor, wall = Inf,
+                  gradient = TRUE)
+    expect_equal(sloped[c("factor", "calls")], list(factor = found$factor, calls = 1 + 2 * d))
   }
 })
 
@@ -35,21 +38,25 @@ scouting <- function(problem, peaks = list(), allowance = 1500) {
   search <- list(starts = starts, anchor = starts[, 1], peaks = peaks)
   function(rule, rng, cut = FALSE, calls_a_round = Inf) {
     scout <- list(
-      rng = rng, rule = rule, known_peaks = length(peaks), scan_length = 9, allowance = allowance,
-      calls = 0, result = "pending"
+      rng = rng, rule = rule, known_peaks = length(peaks), scan_length = 9, may_map = TRUE,
+      start = if (rule == "start") starts[, 2], tape = list(allowance = allowance),
+      result = "pending", turn = 0.3
     )
     slices <- 0
     while (scout$result == "pending") {
-      scout$limit <- min(scout$calls + calls_a_round, 1e9)
+      scout$tape$limit <- min(calls_of(scout) + calls_a_round, 1e9)
       scout <- cpp(
         "advance_scout", scout = scout, search = search, kernel = list(model = problem$model),
         target = problem$target, cut = cut
       )
       slices <- slices + 1
     }
-    list(scout = scout[names(scout) != "limit"], slices = slices)
+    scout$tape$limit <- NULL
+    list(scout = scout, slices = slices)
   }
 }
+
+calls_of <- function(scout) length(scout$tape$marks)
 
 some_rng <- function() as.raw(sample(0:255, 32, TRUE))
 
@@ -66,15 +73,13 @@ test_that("a scout maps a normal exactly, and the next one stops as it enters", 
 
     second <- scouting(problem, list(first$found))("start", some_rng())$scout
     expect_equal(second[c("result", "reached")], list(result = "known", reached = 0))
-    expect_lt(second$calls, first$calls)
+    expect_lt(calls_of(second), calls_of(first))
   }
 })
 
 test_that("a scout that is cut at every call finds the same, and makes no call twice", {
   withr::local_seed(test_seed(3))
-  rules <- c(
-    "start", "wide", "penalised", "pattern", "analogy", "highest", "surprising", "tempered", "scan"
-  )
+  rules <- c("start", "hop", "wide", "pattern", "highest", "surprising", "scan")
   # A climb by differences, a climb by the gradient, and a walk beside a wall.
   for (kind in c("overlapping", "gamma", "holed")) {
     problem <- exact_problem(kind, 2, mapped = TRUE, gradient = kind == "gamma")
@@ -85,7 +90,7 @@ test_that("a scout that is cut at every call finds the same, and makes no call t
       whole <- send(rule, rng)$scout
       for (cut in list(send(rule, rng, cut = TRUE), send(rule, rng, calls_a_round = 1))) {
         expect_identical(cut$scout, whole, label = paste(kind, rule))
-        expect_gte(cut$slices, whole$calls)
+        expect_gte(cut$slices, calls_of(whole))
       }
       if (length(known) == 0) known <- list(whole$found)
     }
@@ -103,13 +108,35 @@ test_that("a scout that runs out of calls ends the same way, however it was cut"
   }
 })
 
-test_that("a scout notes where its climb first came within 1 of the top", {
-  withr::local_seed(test_seed(3))
-  problem <- exact_problem("skewed", 4, turned = TRUE, mapped = TRUE)
-  drops <- replicate(20, {
-    scout <- scouting(problem)("start", some_rng())$scout
-    scout$found$top$log_density - scout$shoulder$log_density
-  })
-  expect_lte(max(drops), 1)
-  expect_gt(max(drops), 0.1)
+test_that("a basin gets a climb from each of enough starts, and explorers besides", {
+  withr::local_seed(test_seed(5))
+  sent <- function(basin, own) {
+    search <- list(starts = matrix(rnorm(1000), 2), own_starts = own)
+    scouts <- cpp("dispatch", search = search, basin = basin, seed = 1)
+    Filter(function(scout) scout$rule == "start", scouts)
+  }
+  for (basin in c(0.01, 0.08, 0.3)) {
+    climbs <- sent(basin, 500)
+    expect_lte((1 - basin)^length(climbs), 0.05)
+    expect_gt((1 - basin)^(length(climbs) - 1), 0.05)
+    expect_equal(anyDuplicated(lapply(climbs, `[[`, "start")), 0)
+  }
+  expect_length(sent(0.01, 3), 3)
+})
+
+test_that("only a climb from a start of the user's, whose end is known, counts toward the basin", {
+  found <- function(at) {
+    list(outline = ellipse(at), top = list(x = at, log_density = 0), log_mass = 0)
+  }
+  scouts <- list(
+    list(rule = "start", result = "found", found = found(0)),
+    list(rule = "start", result = "found", found = found(0.1)),
+    list(rule = "wide", result = "found", found = found(9)),
+    list(rule = "start", result = "nothing"), list(rule = "start", result = "pending")
+  )
+  pooled <- cpp("pool_scouts", scouts = scouts, search = list(starts = matrix(0)))
+  expect_equal(pooled$search[c("arrived", "climbs", "ended")],
+               list(arrived = 3, climbs = 2, ended = 4))
+  expect_equal(pluck(pooled$search$peaks, "scouts"), c(2, 1))
+  expect_length(pooled$scouts, 1)
 })

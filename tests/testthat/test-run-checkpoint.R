@@ -54,7 +54,7 @@ test_that("a process killed at twenty moments while it writes leaves a checkpoin
     plan <- uncut[[moment %% length(uncut) + 1]]
     process <- start_script(
       path = path, method = plan$method, wells = as_global(two_wells),
-      moment = round(plan$evaluations * moment / 22), ballast = numeric(2e5),
+      moment = 50 + round(plan$evaluations * (moment / 21)^2), ballast = numeric(2e5),
       {
         options(ptwalk.slice_seconds = 0.002, ptwalk.checkpoint_seconds = 0.03)
         calls <- 0

@@ -100,13 +100,26 @@ test_that("a default run prolongs a search that is still finding modes, and drop
 test_that("a poor atlas gets more warm-up, or more draws if there is no room for that", {
   fit <- goal_run(ess = 400)$value
   goal <- new_goal(1000, 1, free = c("warmup", "iter"))
-  course <- function(reopening, refit = 1.5) {
+  course <- function(room, refit = 1.5) {
     lacks <- c(draws = 0, refit = refit, search = 1)
-    choose_course(goal, fit, lacks, reopening, stalled = FALSE)
+    wanted <- wanted_course(goal, lacks, list())
+    choose_course(goal, fit, lacks, wanted, room, stalled = FALSE)
   }
-  expect_equal(course(5000)[c("iter", "reopen")], list(iter = 1000, reopen = 5000))
-  expect_equal(course(0)$iter, 2000)
-  expect_equal(course(0, refit = 0)[c("iter", "ended")], list(iter = 1000, ended = "calls"))
+  expect_equal(course(TRUE)[c("iter", "course")], list(iter = 1000, course = "refit"))
+  expect_equal(course(TRUE, refit = 0)$course, "search")
+  expect_equal(course(FALSE)$iter, 2000)
+  expect_equal(course(FALSE, refit = 0)[c("iter", "ended")], list(iter = 1000, ended = "calls"))
+})
+
+test_that("too few draws are mended by more, unless a refit would cost less", {
+  goal <- new_goal(1000, 1, free = c("warmup", "iter"))
+  wanted <- function(excess, walked) {
+    wanted_course(goal, c(draws = excess, refit = 0, search = 0),
+                  list(steps = rep(1000, 4), walked = walked))
+  }
+  expect_null(wanted(2, 1000))
+  expect_equal(wanted(20, 1000), "refit")
+  expect_null(wanted(20, 1e5))
 })
 
 test_that("a default run stops when more work does not help, and says so", {

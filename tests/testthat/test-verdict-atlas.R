@@ -88,7 +88,7 @@ test_that("scouts that found nothing do not count as a search", {
     if (calls > 400 && calls < 7000) -Inf else standard_normal(x)
   }
   run <- verdict_of(target, function() rnorm(3), warmup = 2000, iter = 1000)
-  expect_gt(run$value$kernel$run$search$ended, built_in$scouts_needed[[2]])
+  expect_gt(run$value$kernel$run$search$ended, 20)
   expect_match(warning_text(run, "search"), "too short")
 })
 

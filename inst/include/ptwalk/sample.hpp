@@ -13,10 +13,11 @@
 #include <string>
 #include <vector>
 
+#include "estimate/convergence.hpp"
 #include "model/callable.hpp"
 #include "run/begin.hpp"
-#include "run/mode_summary.hpp"
 #include "run/time_slice.hpp"
+#include "run/verdict.hpp"
 
 namespace ptwalk {
 
@@ -84,6 +85,7 @@ inline Run plan(const Options& options, const Matrix& starts) {
 }
 
 inline Starts evaluate_starts(Run& run, Density& density, const Matrix& rows) {
+  run.kernel.model.has_gradient = density.has_gradient();
   Watch never;
   Model model(density, run.kernel.model, run.tally, never);
   Starts starts;
@@ -102,6 +104,19 @@ inline Starts evaluate_starts(Run& run, Density& density, const Matrix& rows) {
   return starts;
 }
 
+inline double least_effective_size(const Run& run) {
+  const Index rows = run.kept[0].draws.size();
+  ConvergenceCheck check(rows, size_of(run.kept));
+  Matrix series(rows, size_of(run.kept));
+  double least = infinity;
+  for (Index j = 0; j < run.kernel.model.layout.parameters(); ++j) {
+    for (int c = 0; c < series.cols(); ++c) series.col(c) = run.kept[c].draws.matrix().row(j);
+    const Convergence found = check(series);
+    least = std::fmin(least, std::fmin(found.ess_bulk, found.ess_tail));
+  }
+  return least < infinity ? least : 0;
+}
+
 inline Sample take_sample(Run& run) {
   Sample result;
   result.tally = run.total_tally();
@@ -109,9 +124,9 @@ inline Sample take_sample(Run& run) {
     ModeSummary summary = summarise_modes(run);
     for (const ModeWeight& mode : summary.modes)
       result.modes.push_back({mode.weight, mode.se, mode.centre});
-    result.mode_of = std::move(summary.labels);
     result.log_evidence = summary.log_evidence;
-    result.log_evidence_se = summary.log_evidence_se;
+    result.log_evidence_se = judge_run(run, summary, least_effective_size(run)).log_evidence_se;
+    result.mode_of = std::move(summary.labels);
   }
   for (Kept& kept : run.kept) {
     result.draws.emplace_back(kept.draws.matrix().transpose());

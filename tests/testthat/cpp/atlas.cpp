@@ -1,6 +1,5 @@
 // Charts, and their fits to draws. Points are columns.
 #include <ptwalk/atlas/mixture_fit.hpp>
-#include <ptwalk/warmup/probes.hpp>
 
 #include "routine.h"
 
@@ -52,17 +51,19 @@ ROUTINE(fit_curve) {
   return glue::to_r(curve);
 }
 
-// The z of `n` probes, and the ratio of their density there to the chart's own.
-ROUTINE(probes) {
-  const auto df = in.get<double>("df");
-  Rng rng = in.rng();
-  Matrix probes(in.get<int>("dimension"), in.get<int>("n"));
-  Vector ratios(probes.cols());
-  Vector z(probes.rows());
-  for (Index i = 0; i < probes.cols(); ++i) {
-    draw_probe(df, rng, z);
-    probes.col(i) = z;
-    ratios[i] = probe_ratio(df, z);
-  }
-  return glue::Record().add("z", probes).add("ratio", ratios);
+// All that a `metric` does to the vector `z`.
+ROUTINE(use_metric) {
+  const auto metric = in.get<Metric>("metric");
+  Vector z = in.vector("z");
+  Vector applied;
+  Vector transposed;
+  metric.apply(z, applied);
+  metric.apply_transposed(z, transposed);
+  metric.solve(z);
+  return glue::Record()
+      .add("applied", applied)
+      .add("transposed", transposed)
+      .add("solved", z)
+      .add("log_volume", metric.log_volume())
+      .add("variances", metric.variances());
 }

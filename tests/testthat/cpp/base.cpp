@@ -57,3 +57,8 @@ ROUTINE(log_gamma) { return glue::to_r(Vector(in.vector("x").unaryExpr(&log_gamm
 ROUTINE(normal_score) { return glue::to_r(Vector(in.vector("p").unaryExpr(&normal_score))); }
 
 ROUTINE(effective_size) { return glue::to_r(effective_size(in.matrix("series"))); }
+
+ROUTINE(order_by) {
+  const Vector keys = in.vector("keys");
+  return glue::to_r(order_by(keys.size(), [&](int at) { return keys[at]; }));
+}

@@ -1,7 +1,7 @@
 // The bridge, coverage, and what makes a mode. Points are columns.
 #include <ptwalk/estimate/bridge.hpp>
-#include <ptwalk/estimate/coverage.hpp>
-#include <ptwalk/estimate/mode_map.hpp>
+#include <ptwalk/estimate/combine/ridgeline.hpp>
+#include <ptwalk/warmup/map_modes.hpp>
 #include <vector>
 
 #include "routine.h"
@@ -49,18 +49,29 @@ ROUTINE(covered) {
       in, [&](const Vector& /*x*/, const Location& location) { return covers(location) ? 1 : 0; });
 }
 
-// By the valleys among the `draws` if there are any, and otherwise by those of the atlas.
-ROUTINE(group_charts) {
-  const auto atlas = in.get<Atlas>("atlas");
-  const auto draws = in.get<WeightedDraws>("draws");
-  const std::vector<Summit> summits(atlas.size(), in.get<Summit>("summit"));
-  return glue::to_r(draws.size() > 0 ? group_charts(Terrain(atlas, draws), summits)
-                                     : group_charts(atlas));
+ROUTINE(group_charts) { return glue::to_r(group_charts(in.get<Atlas>("atlas"))); }
+
+// The passes are the columns of a matrix.
+ROUTINE(cut_merge_tree) {
+  const Matrix given = in.matrix("passes");
+  std::vector<Pass> passes(given.cols());
+  for (int i = 0; i < given.cols(); ++i) {
+    passes[i] = {static_cast<int>(given(0, i)), static_cast<int>(given(1, i)), given(2, i),
+                 given(3, i)};
+  }
+  return glue::to_r(cut_merge_tree(in.get<std::vector<double>>("tops"),
+                                   in.get<std::vector<Summit>>("summits"), passes));
 }
 
-ROUTINE(find_cuts) {
-  const auto skipped = in.get<std::vector<int>>("skipped");
-  return glue::to_r(find_cuts(in.get<WeightedDraws>("draws"), {skipped.begin(), skipped.end()}));
+ROUTINE(parting_valleys) {
+  return glue::to_r(parting_valleys(in.get<WeightedDraws>("draws"), in.get<int>("coordinate")));
+}
+
+ROUTINE(map_modes) {
+  auto peaks = in.get<Peaks>("peaks");
+  const auto circling = in.get<std::vector<int>>("circling");
+  return glue::to_r(map_modes(in.get<Atlas>("atlas"), in.get<WeightedDraws>("draws"), peaks, 0,
+                              {circling.begin(), circling.end()}));
 }
 
 ROUTINE(mode_keys) {

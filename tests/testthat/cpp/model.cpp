@@ -45,8 +45,7 @@ ROUTINE(to_user) {
     const Vector v = points.col(i);
     log_factors[i] = spec.to_user(v, u, x);
     users.col(i) = x;
-    log_densities[i] = model(v, v);
-    if (!model.gradient(v, gradient)) gradient.setConstant(not_a_number);
+    log_densities[i] = model(v, v, gradient);
     gradients.col(i) = gradient;
   }
   return glue::Record()

@@ -3,6 +3,14 @@
 
 #include "plain_data.h"
 
+struct FunctionOfR {
+  Rcpp::Function function;
+
+  double operator()(const ptwalk::Vector& x) const {
+    return Rcpp::as<double>(function(Rcpp::RObject(glue::to_r(x))));
+  }
+};
+
 class Arguments {
  public:
   explicit Arguments(SEXP list) : list_(list) {}
@@ -16,6 +24,7 @@ class Arguments {
 
   ptwalk::Vector vector(const char* name) const { return get<ptwalk::Vector>(name); }
   ptwalk::Matrix matrix(const char* name) const { return get<ptwalk::Matrix>(name); }
+  FunctionOfR function(const char* name) const { return {glue::detail::element(list_, name)}; }
   ptwalk::Rng rng() const { return ptwalk::Rng(get<int>("seed")); }
 
  private:

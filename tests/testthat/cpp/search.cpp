@@ -1,27 +1,63 @@
 // Curvature, and scouts.
 #include <optional>
 #include <ptwalk/model/callable.hpp>
-#include <ptwalk/search/local_search.hpp>
+#include <ptwalk/search/climb.hpp>
+#include <ptwalk/search/send.hpp>
 
 #include "exact_target.h"
 #include "routine.h"
 
 using namespace ptwalk;
 
-// Of -x' precision x / 2 at `top`, which is minus infinity beyond `wall` in the first coordinate.
-ROUTINE(curvature) {
-  const Matrix precision = in.matrix("precision");
-  const auto wall = in.get<double>("wall");
-  const Vector top = in.vector("top");
+namespace {
+
+// -x' precision x / 2, which is minus infinity beyond `wall` in the first coordinate.
+struct Quadratic {
+  Matrix precision;
+  double wall;
+  bool sloped;
   int calls = 0;
-  auto quadratic = [&](const Vector& x) {
+
+  bool has_gradient() const { return sloped; }
+
+  double operator()(const Vector& x) {
     ++calls;
     return x[0] > wall ? -infinity : -x.dot(precision * x) / 2;
-  };
-  const std::optional<Curvature> found =
-      measure_curvature(quadratic, {top, quadratic(top)}, in.matrix("axes"));
+  }
+
+  double operator()(const Vector& x, Vector& gradient) {
+    gradient = -precision * x;
+    return (*this)(x);
+  }
+};
+
+}  // namespace
+
+ROUTINE(curvature) {
+  Quadratic f{in.matrix("precision"), in.get<double>("wall"), in.get<bool>("gradient")};
+  const Vector top = in.vector("top");
+  const std::optional<Curvature> found = measure_curvature(f, {top, f(top)}, in.matrix("axes"));
   if (!found) return R_NilValue;
-  return glue::Record().add("factor", found->factor).add("rise", found->rise).add("calls", calls);
+  return glue::Record().add("factor", found->factor).add("rise", found->rise).add("calls", f.calls);
+}
+
+// The scouts that a `search` is sent until it lacks none.
+ROUTINE(dispatch) {
+  auto search = in.get<Search>("search");
+  std::vector<Scout> scouts;
+  Rng rng = in.rng();
+  Dispatcher dispatcher(scouts, search, in.get<double>("basin"), false, infinity);
+  while (dispatcher.lacks()) dispatcher.send_next(false, rng);
+  return glue::to_r(scouts);
+}
+
+ROUTINE(pool_scouts) {
+  auto search = in.get<Search>("search");
+  auto scouts = in.get<std::vector<Scout>>("scouts");
+  search.yields.resize(static_cast<std::size_t>(StartRule::scan) + 1);
+  Tally tally;
+  pool_scouts(scouts, search, {}, tally);
+  return glue::Record().add("search", search).add("scouts", scouts);
 }
 
 // A `scout` after one time slice, which has no end or, if it is `cut`, ends at the first call.

@@ -31,7 +31,7 @@ inline bool careless_shift(Step& step) {
   const Point& second = step.chain.second;
   const bool tilted = step.model.has_gradient();
   if (tilted) {
-    step.model.gradient((first.x + second.x) / 2, step.scratch);
+    step.model((first.x + second.x) / 2, first.x, step.scratch);
     tilted_shift(first.x, second.x, step.scratch, step.kernel.settings, step.z, step.rng);
   } else {
     penalised_shift(first.x, second.x, step.kernel.settings, step.z, step.rng);

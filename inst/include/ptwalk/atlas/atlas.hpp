@@ -8,19 +8,20 @@
 
 namespace ptwalk {
 
-// out = lower * v, for a lower triangle. Eigen's own product is slower below about 20 rows.
+// out = lower * v, for a lower triangle. Eigen's own product is slower below about 60 rows.
 inline void lower_times(const Matrix& lower, const Vector& v, Eigen::Ref<Vector> out) {
+  constexpr int block = 4;
   const Index d = v.size();
-  if (d > 20) {
+  if (d > 60) {
     out.noalias() = lower.triangularView<Eigen::Lower>() * v;
     return;
   }
-  Index i = d % 2;
-  if (i == 1) out[0] = lower(0, 0) * v[0];
-  for (; i < d; i += 2) {
-    Eigen::Vector2d sum = Eigen::Vector2d::Zero();
-    for (Index j = 0; j < i + 2; ++j) sum += lower.block<2, 1>(i, j) * v[j];
-    out.segment<2>(i) = sum;
+  Index i = 0;
+  for (; i < d % block; ++i) out[i] = lower.row(i).head(i + 1).dot(v.head(i + 1));
+  for (; i < d; i += block) {
+    Eigen::Matrix<double, block, 1> sum = lower.block<block, 1>(i, 0) * v[0];
+    for (Index j = 1; j < i + block; ++j) sum += lower.block<block, 1>(i, j) * v[j];
+    out.segment<block>(i) = sum;
   }
 }
 
@@ -41,12 +42,15 @@ struct Location {
 // The atlas must outlive it. Threads may share it.
 class AtlasDensity {
  public:
-  explicit AtlasDensity(const Atlas& atlas) : atlas_(atlas), inverses_(atlas.size()) {
+  explicit AtlasDensity(const Atlas& atlas)
+      : atlas_(atlas), inverses_(atlas.size()), screens_(atlas.size()) {
     for (int k = 0; k < size_of(atlas); ++k) {
       const Chart& chart = atlas[k];
       const Index d = chart.dimension();
-      if (!chart.curved()) {
-        inverses_[k] = chart.factor.triangularView<Eigen::Lower>().solve(Matrix::Identity(d, d));
+      if (!chart.curved() && chart.metric.dense()) {
+        inverses_[k] =
+            chart.metric.lower.triangularView<Eigen::Lower>().solve(Matrix::Identity(d, d));
+        if (size_of(atlas) > 2 && size_of(atlas) * d > many_numbers) screens_[k] = Screen(chart);
       }
       t_constants_.push_back(log_t_constant(chart.df, d));
       constants_.push_back(std::log(chart.weight) + t_constants_.back() -
@@ -62,13 +66,22 @@ class AtlasDensity {
     location.z.resize(x.size(), charts);
     Vector& terms = location.responsibilities;
     terms.resize(charts);
-    double top = -infinity;
-    for (int k = 0; k < charts; ++k) top = std::max(top, terms[k] = log_term(k, x, location));
+    int likeliest = 0;
+    for (int k = 0; k < charts; ++k) {
+      terms[k] = screens_[k].empty() ? log_term(k, x, location) : most_log_term(k, x);
+      if (terms[k] > terms[likeliest]) likeliest = k;
+    }
+    if (!screens_[likeliest].empty()) terms[likeliest] = log_term(likeliest, x, location);
+    double top = terms[likeliest];
+    for (int k = 0; k < charts; ++k) {
+      if (k != likeliest && !screens_[k].empty() && terms[k] > top - negligible)
+        terms[k] = log_term(k, x, location);
+      top = std::max(top, terms[k]);
+    }
     double total = 0;
     for (int k = 0; k < charts; ++k) {
       const double relative = terms[k] - top;
-      // Below exp(-40) a term does not change the sum.
-      total += terms[k] = terms[k] == top ? 1 : relative < -40 ? 0 : std::exp(relative);
+      total += terms[k] = terms[k] == top ? 1 : relative > -negligible ? std::exp(relative) : 0;
     }
     location.log_q = total == 1 ? top : top + std::log(total);
     if (total != 1) terms *= 1 / total;
@@ -89,7 +102,11 @@ class AtlasDensity {
     const Chart& chart = atlas_[k];
     if (chart.curved()) return chart.curve.place(z, scratch, x);
     x.resize(z.size());
-    lower_times(chart.factor, z, x);
+    if (inverses_[k].size() > 0) {
+      lower_times(chart.metric.lower, z, x);
+    } else {
+      chart.metric.apply(z, x);
+    }
     x += chart.centre;
   }
 
@@ -117,21 +134,48 @@ class AtlasDensity {
   }
 
  private:
+  // A term this far below the largest is left out, which changes Q by a few parts in a billion.
+  static constexpr double negligible = 20;
+  static constexpr Index many_numbers = 200;  // of charts times coordinates
+
+  // A quick lower bound on the squared distance from an ellipse, which rules most of many out.
+  struct Screen {
+    Eigen::ArrayXd precisions;  // of each coordinate alone
+    double spread = 1;          // at least the largest eigenvalue of the correlations
+
+    Screen() = default;
+    explicit Screen(const Chart& chart) : precisions(chart.metric.variances().cwiseInverse()) {
+      const Matrix unit = precisions.sqrt().matrix().asDiagonal() * chart.metric.lower;
+      spread = (unit * unit.transpose()).cwiseAbs().colwise().sum().maxCoeff();
+    }
+
+    bool empty() const { return precisions.size() == 0; }
+  };
+
+  double most_log_term(int k, const Vector& x) const {
+    const auto squares = (x - atlas_[k].centre).array().square() * screens_[k].precisions;
+    const double distance2 = std::max(squares.maxCoeff(), squares.sum() / screens_[k].spread);
+    return constants_[k] + log_t_kernel(distance2, atlas_[k].df, x.size());
+  }
+
   double log_term(int k, const Vector& x, Location& location) const {
     const Chart& chart = atlas_[k];
     double term = constants_[k];
     if (chart.curved()) {
       term -= chart.curve.whiten(x, location.scratch, location.z.col(k).data());
-    } else {
-      location.scratch = x - chart.centre;
+    } else if (location.scratch = x - chart.centre; inverses_[k].size() > 0) {
       lower_times(inverses_[k], location.scratch, location.z.col(k));
+    } else {
+      chart.metric.solve(location.scratch);
+      location.z.col(k) = location.scratch;
     }
     term += log_t_kernel(location.z.col(k).squaredNorm(), chart.df, x.size());
     return std::isnan(term) ? -infinity : term;
   }
 
   const Atlas& atlas_;
-  std::vector<Matrix> inverses_;
+  std::vector<Matrix> inverses_;  // of the dense ellipses
+  std::vector<Screen> screens_;
   std::vector<double> t_constants_;
   std::vector<double> constants_;
 };
@@ -153,5 +197,11 @@ struct Membership {
     }
   }
 };
+
+// The log density of a mixture at each column of `points`. Its weights need not sum to 1.
+inline Vector log_density_at(const Atlas& charts, const Eigen::Ref<const Matrix>& points) {
+  if (charts.empty()) return Vector::Constant(points.cols(), -infinity);
+  return Membership(charts, points).log_q;
+}
 
 }  // namespace ptwalk

@@ -1,10 +1,11 @@
 // A chart maps a standard multivariate t variable z one to one onto x, and so has a density. It is
-// an ellipse, x = centre + factor z, unless it has a curve. The atlas is a mixture of charts.
+// an ellipse, x = centre + M z, unless it has a curve. The atlas is a mixture of charts.
 #pragma once
 
 #include <vector>
 
 #include "curve.hpp"
+#include "metric.hpp"
 // Eigen's core must come first.
 #include <Eigen/Cholesky>
 
@@ -28,7 +29,7 @@ inline double lightest_df(Index dimension) { return 12 + 3 * static_cast<double>
 struct Chart {
   // The ellipse. A curved chart has one too, as an outline of its draws.
   Vector centre;
-  Matrix factor;  // lower triangular, with a positive diagonal and zeros above it
+  Metric metric;
   double df = 7;
   double weight = 1;
   int region = 0;
@@ -37,34 +38,45 @@ struct Chart {
 
   Index dimension() const { return centre.size(); }
   bool curved() const { return !curve.empty(); }
-  double log_volume() const { return factor.diagonal().array().log().sum(); }
-  Matrix scatter() const { return factor * factor.transpose(); }
+  double log_volume() const { return metric.log_volume(); }
 
-  Chart outline() const { return {centre, factor, df, weight, region}; }
+  Chart outline() const { return {centre, metric, df, weight, region}; }
+
+  double distance2(const Vector& x) const {
+    Vector z = x - centre;
+    metric.solve(z);
+    return z.squaredNorm();
+  }
+
+  // The rest are for a dense metric.
+  Matrix scatter() const { return metric.lower * metric.lower.transpose(); }
 
   // Takes the shape of a scatter matrix, unless that is not positive definite.
   bool set_scatter(const Matrix& scatter) {
     const Eigen::LLT<Matrix> cholesky(scatter);
     if (cholesky.info() != Eigen::Success || !cholesky.matrixLLT().allFinite()) return false;
-    factor = cholesky.matrixL();
+    metric = Metric(cholesky.matrixL());
     return true;
+  }
+
+  // Becomes the ellipse that `inner` is in its own units. A product of triangles never squares the
+  // condition number.
+  void follow(const Chart& inner) {
+    centre += metric.lower * inner.centre;
+    metric.lower = metric.lower * inner.metric.lower;
   }
 
   // Each column of `points` in the units of the ellipse.
   Matrix whiten(const Eigen::Ref<const Matrix>& points) const {
     Matrix z = points.colwise() - centre;
-    factor.triangularView<Eigen::Lower>().solveInPlace(z);
+    metric.lower.triangularView<Eigen::Lower>().solveInPlace(z);
     return z;
-  }
-
-  double distance2(const Vector& x) const {
-    return factor.triangularView<Eigen::Lower>().solve(x - centre).squaredNorm();
   }
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("centre", centre);
-    visit("factor", factor);
+    metric.fields(visit);
     visit("df", df);
     visit("weight", weight);
     visit("region", region);
@@ -108,7 +120,8 @@ inline Chart common_outline(const Atlas& charts) {
     const Vector offset = chart.centre - outline.centre;
     scatter += chart.weight * (chart.scatter() + offset * offset.transpose());
   }
-  if (!outline.set_scatter(scatter)) outline.factor = scatter.diagonal().cwiseSqrt().asDiagonal();
+  if (!outline.set_scatter(scatter))
+    outline.metric = Metric(scatter.diagonal().cwiseSqrt().asDiagonal());
   outline.weight = 1;
   return outline;
 }

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "shape.hpp"
+#include "warp.hpp"
 
 namespace ptwalk {
 
@@ -88,6 +89,7 @@ struct Conditional {
 };
 
 struct Curve {
+  Warps warps;  // come before the frame
   Vector centre;
   Vector scale;  // the frame divides by this, and then applies `turn` if there is one
   Matrix turn;
@@ -109,13 +111,16 @@ struct Curve {
     }
     if (turn.size() > 0) y = turn_back * y;
     x = centre + scale.cwiseProduct(y);
+    for (const Warp& warp : warps) x[warp.coordinate] = warp.undo(x[warp.coordinate]);
   }
 
   // Writes the z of x, and gives log |dx / dz|.
   double whiten(const Vector& x, Vector& y, double* z) const {
-    y = (x - centre).cwiseQuotient(scale);
-    if (turn.size() > 0) y = turn * y;
+    y = x;
     double log_jacobian = log_volume;
+    for (const Warp& warp : warps) log_jacobian -= warp.apply(y[warp.coordinate]);
+    y = (y - centre).cwiseQuotient(scale);
+    if (turn.size() > 0) y = turn * y;
     double product = 1;
     double slope = 1;
     for (const Conditional& one : conditionals) {
@@ -134,6 +139,7 @@ struct Curve {
 
   template <class Visit>
   void fields(Visit&& visit) {
+    visit("warps", warps);
     visit("centre", centre);
     visit("scale", scale);
     visit("turn", turn);

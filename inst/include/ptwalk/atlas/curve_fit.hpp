@@ -195,8 +195,10 @@ inline Curve fit_conditionals(Curve frame, const FramedDraws& draws, const Poll&
   return frame;
 }
 
-inline Curve fit_curve(const WeightedDraws& draws, const Poll& poll) {
-  const Curve frame = plain_frame(draws);
+inline Curve fit_curve(const WeightedDraws& unwarped, const Poll& poll, const Warps& warps = {}) {
+  const WeightedDraws draws = warped(unwarped, warps);
+  Curve frame = plain_frame(draws);
+  frame.warps = warps;
   return fit_conditionals(frame, in_frame(frame, draws), poll);
 }
 

@@ -24,7 +24,9 @@ inline double agreement(const Vector& a, const Vector& b) {
 
 inline Matrix second_moment(const Eigen::Ref<const Matrix>& z, const Vector& weights) {
   const Matrix scaled = z * (weights / weights.sum()).cwiseSqrt().asDiagonal();
-  return scaled * scaled.transpose();
+  Matrix moment = Matrix::Zero(z.rows(), z.rows());
+  moment.selfadjointView<Eigen::Lower>().rankUpdate(scaled);
+  return moment.selfadjointView<Eigen::Lower>();
 }
 
 inline Matrix principal_axes(const Matrix& scatter) {
@@ -72,9 +74,7 @@ inline void update_ellipse(Chart& chart, const WeightedDraws& draws) {
       (rebuild(axes_early, along_early) + rebuild(axes_late, along_late)) / 2);
   if (change.info() != Eigen::Success || !change.matrixLLT().allFinite()) return;
 
-  // A product of triangles never squares the chart's condition number.
-  chart.centre += chart.factor * shift;
-  chart.factor = chart.factor * Matrix(change.matrixL());
+  chart.follow({shift, Metric(change.matrixL())});
 }
 
 // Makes the tails a step lighter or heavier if that fits better, and rescales to match.
@@ -104,7 +104,7 @@ inline void update_tails(Chart& chart, const WeightedDraws& draws) {
       chart.df = df;
     }
   }
-  if (chart.df != before) chart.factor *= std::sqrt(best_scale2);
+  if (chart.df != before) chart.metric.widen(std::sqrt(best_scale2));
 }
 
 // The step of EM for the weights of a mixture.

@@ -151,11 +151,15 @@ class MixtureRefit {
     return gained;
   }
 
-  // Offers one curve in place of all the charts: along the parameters, or in a frame of its own.
-  bool unite(bool turned) {
-    const bool plain_already = charts_.size() == 1 && charts_[0].curve.turn.size() == 0;
-    if (turned ? !can_turn(fitting_) : plain_already || !can_bend(fitting_)) return false;
-    Curve curve = turned ? fit_turned_curve(fitting_, {}, poll_) : fit_curve(fitting_, poll_);
+  // Offers one curve in place of all the charts: in a frame of its own if it is `turned`, and
+  // otherwise along the coordinates, with these `warps`.
+  bool unite(bool turned, const Warps& warps = {}) {
+    const Curve& first = charts_[0].curve;
+    const bool so_already =
+        charts_.size() == 1 && first.turn.size() == 0 && first.warps.size() == warps.size();
+    if (turned ? !can_turn(fitting_) : so_already || !can_bend(fitting_)) return false;
+    Curve curve =
+        turned ? fit_turned_curve(fitting_, {}, poll_) : fit_curve(fitting_, poll_, warps);
     Atlas one = polished(with_curve(common_outline(charts_), std::move(curve)), fitting_, judging_);
     const double price = price_of_curve * (turned ? 2 : 1) - price_of(charts_);
     if (!HeldOut(judging_, charts_).prefers(one, price)) return false;
@@ -200,7 +204,7 @@ class MixtureRefit {
 
     Chart added = charts_[host].outline();
     added.centre = fitting_.points.col(worst);
-    added.factor *= 0.6;
+    added.metric.widen(0.6);
     added.df = 7;
     added.weight = std::min(fitting_.mean(unexplained), 0.5);
     const WeightedDraws needy = fitting_.share(unexplained);
@@ -253,7 +257,8 @@ class MixtureRefit {
 
   bool bend(Chart& chart, const WeightedDraws& own, const WeightedDraws& judging) const {
     const bool turned = chart.curve.turn.size() > 0;
-    Curve curve = turned ? fit_turned_curve(own, chart.curve, poll_) : fit_curve(own, poll_);
+    Curve curve = turned ? fit_turned_curve(own, chart.curve, poll_)
+                         : fit_curve(own, poll_, chart.curve.warps);
     const Atlas bent = polished(with_curve(chart, std::move(curve)), own, judging);
     const Comparison found = HeldOut(judging, alone(chart)).compare(bent);
     const bool gained =
@@ -283,7 +288,7 @@ class MixtureRefit {
       const WeightedDraws part = own.share(membership.responsibilities.col(half));
       if (!can_bend(part)) continue;
       const double weight = halves[half].weight;
-      halves[half] = with_curve(halves[half], fit_curve(part, poll_));
+      halves[half] = with_curve(halves[half], fit_curve(part, poll_, chart.curve.warps));
       halves[half].weight = weight;
     }
     return halves;

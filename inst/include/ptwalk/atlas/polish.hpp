@@ -209,8 +209,9 @@ class Polisher {
 }  // namespace detail
 
 // Gives whether the draws, which must have log densities, were enough to try.
-inline bool polish(Curve& curve, const WeightedDraws& draws) {
+inline bool polish(Curve& curve, const WeightedDraws& unwarped) {
   constexpr int steps = 2;
+  const WeightedDraws draws = warped(unwarped, curve.warps);
   detail::Polisher polisher(curve, draws);
   if (!polisher.widen()) return false;
   for (int step = 0; step < steps; ++step) polisher.step();

@@ -57,7 +57,7 @@ inline Matrix odd_directions(const Chart& chart, const Matrix& z, const Vector& 
   const bool lone = known.cols() == 0;
   if (lone) {
     known.resize(d, 2);
-    known.col(0) = principal_axes(chart.factor.transpose() * chart.factor).col(d - 1);
+    known.col(0) = principal_axes(chart.metric.lower.transpose() * chart.metric.lower).col(d - 1);
     known.col(1) = (z * covariance_with((z.transpose() * known.col(0)).cwiseAbs2())).normalized();
   }
   Matrix directions(d, known.cols() + 4);
@@ -142,8 +142,8 @@ inline Atlas halve(const Chart& chart, const Atlas& mixture, const WeightedDraws
   if (beyond.size() == 0) return {};
 
   const Index rank = basis.cols();
-  Atlas halves(
-      2, Chart{Vector::Zero(rank), Matrix::Identity(rank, rank), chart.df, 0.5, chart.region});
+  Atlas halves(2, Chart{Vector::Zero(rank), Metric(Matrix::Identity(rank, rank)), chart.df, 0.5,
+                        chart.region});
   update_ellipse(halves[0], projection.inside.share(beyond));
   update_ellipse(halves[1], projection.inside.share(1 - beyond.array()));
   for (int step = 0; step < 4; ++step) update_ellipses(halves, projection.inside, false);
@@ -155,8 +155,9 @@ inline Atlas halve(const Chart& chart, const Atlas& mixture, const WeightedDraws
     const Matrix within = half.scatter() - width2 * Matrix::Identity(rank, rank);
     if (!half.set_scatter(width2 * Matrix::Identity(d, d) + basis * within * basis.transpose()))
       return {};
-    half.centre = chart.centre + chart.factor * (basis * half.centre);
-    half.factor = chart.factor * half.factor;
+    const Chart inner{basis * half.centre, half.metric};
+    half = {chart.centre, chart.metric, half.df, half.weight, half.region};
+    half.follow(inner);
   }
   return halves;
 }

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "../base/types.hpp"
+#include "../base/random.hpp"
 
 namespace ptwalk {
 
@@ -25,6 +25,8 @@ struct WeightedDraws {
   }
 
   Index size() const { return weights.size(); }
+
+  Point point(Index i) const { return {points.col(i), log_density[i]}; }
 
   // How many independent draws of equal weight would say as much.
   double effective() const {
@@ -129,5 +131,37 @@ struct WeightedDraws {
     visit("log_density", log_density);
   }
 };
+
+inline WeightedDraws lone_draw(const Point& point) {
+  return {point.x, Vector::Ones(1), Vector::Ones(1), Vector::Constant(1, point.log_density)};
+}
+
+// About `most` of the draws, reweighted to stand for them all. Light ones are kept more often than
+// their weight would have it, since they are what shows the tails.
+inline WeightedDraws thinned(const WeightedDraws& draws, Index most, Rng& rng) {
+  if (draws.size() <= most) return draws;
+  const Vector roots = draws.weights.cwiseSqrt();
+  const Vector chances = (roots * (static_cast<double>(most) / roots.sum())).cwiseMin(1);
+  std::vector<int> chosen;
+  for (int i = 0; i < draws.size(); ++i) {
+    if (rng.uniform() < chances[i]) chosen.push_back(i);
+  }
+  WeightedDraws kept = draws.pick(chosen);
+  for (Index i = 0; i < kept.size(); ++i) {
+    kept.weights[i] /= chances[chosen[i]];
+    kept.redundancy[i] = 1 + (kept.redundancy[i] - 1) * chances[chosen[i]];
+  }
+  return kept;
+}
+
+// Several sets of draws as one. Each half has half of every set.
+inline WeightedDraws pooled(std::vector<WeightedDraws> sets) {
+  drop_if(sets, [](const WeightedDraws& set) { return !(set.weights.sum() > 0); });
+  for (std::size_t apart = 1; apart < sets.size(); apart *= 2) {
+    for (std::size_t i = 0; i + apart < sets.size(); i += 2 * apart)
+      sets[i] = sets[i].joined(sets[i + apart]);
+  }
+  return sets.empty() ? WeightedDraws() : std::move(sets[0]);
+}
 
 }  // namespace ptwalk

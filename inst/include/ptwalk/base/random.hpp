@@ -140,6 +140,15 @@ struct Rng {
     out *= std::sqrt(df / chi_squared(df));
   }
 
+  // A Crank-Nicolson step z' = sqrt(1 - size^2) z + size s e, with e normal. A t is a normal with a
+  // random scale s, and drawing s given z makes the step reversible for the t.
+  void refresh_t(Vector& z, double df, double size) {
+    const double scale2 = (df + z.squaredNorm()) / chi_squared(df + static_cast<double>(z.size()));
+    const double kept = std::sqrt(1 - square(size));
+    const double added = size * std::sqrt(scale2);
+    for (Index j = 0; j < z.size(); ++j) z[j] = kept * z[j] + added * normal();
+  }
+
  private:
   static std::uint64_t rotate(std::uint64_t x, unsigned by) { return (x << by) | (x >> (64 - by)); }
 

@@ -16,13 +16,13 @@ struct Stage {
   const char* name;
 
   // Sets the tasks of one round. False if the stage has no round left.
-  bool (*plan)(State& state);
+  bool (*plan)(State& state, const Executor& executor);
 
-  // Takes in the tasks of a round. If it throws, it leaves a state that it can settle again.
+  // Takes in the tasks of a round.
   void (*settle)(State& state, const Executor& executor);
 
   // Readies the state for the stage that follows, and names that. The last stage has none.
-  const char* (*leave)(State& state);
+  const char* (*leave)(State& state, const Executor& executor);
 };
 
 }  // namespace ptwalk

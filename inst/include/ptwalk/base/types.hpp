@@ -17,6 +17,8 @@
 #include <utility>
 #include <vector>
 
+#include "sorting.hpp"
+
 namespace ptwalk {
 
 using Vector = Eigen::VectorXd;
@@ -84,17 +86,6 @@ inline double normal_score(double probability) {
       (normal_below(score) - tail) * std::sqrt(2 * pi) * std::exp(score * score / 2);
   score -= step / (1 + score * step / 2);
   return probability < 0.5 ? score : -score;
-}
-
-// The positions from 0 to count - 1, in rising order of `key(position)`. Ties keep their order.
-template <class Key>
-std::vector<int> order_by(Index count, Key&& key) {
-  std::vector<std::pair<double, int>> keyed(static_cast<std::size_t>(count));
-  for (int i = 0; i < count; ++i) keyed[i] = {key(i), i};
-  std::sort(keyed.begin(), keyed.end());
-  std::vector<int> order(keyed.size());
-  for (int i = 0; i < count; ++i) order[i] = keyed[i].second;
-  return order;
 }
 
 template <class Container, class Test>

@@ -58,26 +58,38 @@ struct Bridge {
             0.0, proposals.sum_of_squares / square(proposals.sum) - 1 / proposals.count)) {}
 };
 
-// The log of the best c, which is Z times the ratio of the proposals to the effective draws. There
-// the terms of the two samples have equal sums, of which one rises with c and the other falls.
-inline double best_log_c(const Vector& at_draws, double effective_draws,
-                         const Vector& at_proposals) {
-  double log_c = log_sum_exp(at_proposals) - std::log(effective_draws);
-  if (!std::isfinite(log_c)) return log_c;
+// The log of the best c for a mixed sample with these log rho. A proposal has no `worth`, and a
+// draw that of the independent draws that it stands for. At the best c the terms of the two kinds
+// have equal sums, of which one rises with c and the other falls.
+inline double bridge_level(const Eigen::ArrayXd& log_rho, const Eigen::ArrayXd& worths) {
+  const double draws = worths.sum();
+  if (draws == 0) return infinity;
+  const Eigen::ArrayXd sizes = (worths > 0).select(worths, 1);
   const auto excess = [&](double guess) {
-    return bridge_terms(at_proposals.array() - guess).sum() -
-           effective_draws * bridge_terms(guess - at_draws.array()).mean();
+    return (sizes * bridge_terms(log_rho - guess).array()).sum() - draws;
   };
   // Any c is valid, and the error is flat about the best, so a rough bisection serves.
   constexpr double tolerance = 1e-3;
   constexpr double furthest = 1e12;
-  double reach = 0.25;
+  double log_c = (worths > 0).select(log_rho.min(furthest), -furthest).maxCoeff();
+  double reach = 1;
   while (reach < furthest && (excess(log_c - reach) < 0 || excess(log_c + reach) > 0)) reach *= 4;
   while (reach > tolerance) {
     reach /= 2;
     log_c += excess(log_c) > 0 ? reach : -reach;
   }
   return log_c;
+}
+
+// The same for two samples. It is Z times the ratio of the proposals to the effective draws.
+inline double best_log_c(const Vector& at_draws, double effective_draws,
+                         const Vector& at_proposals) {
+  if (at_proposals.maxCoeff() == -infinity) return -infinity;
+  Eigen::ArrayXd log_rho(at_draws.size() + at_proposals.size());
+  log_rho << at_draws, at_proposals;
+  Eigen::ArrayXd worths = Eigen::ArrayXd::Zero(log_rho.size());
+  worths.head(at_draws.size()) = effective_draws / static_cast<double>(at_draws.size());
+  return bridge_level(log_rho, worths);
 }
 
 // From samples that are both at hand. The draws are in the order that they were made.

@@ -2,8 +2,6 @@
 // are quick enough here to judge every parameter of every run.
 #pragma once
 
-#include <array>
-#include <numeric>
 #include <vector>
 
 #include "../base/effective_size.hpp"
@@ -29,7 +27,7 @@ class ConvergenceCheck {
       split_.col(2 * chain) = series.col(chain).head(half_);
       split_.col(2 * chain + 1) = series.col(chain).tail(half_);
     }
-    sort_values();
+    sorted_ = sorted_keys(split_.data(), size_of(split_));
     if (sorted_.front().first == sorted_.back().first) return {};
     constexpr double lower_tail = 0.05;
     constexpr double upper_tail = 0.95;
@@ -55,37 +53,6 @@ class ConvergenceCheck {
     const double between =
         (means.array() - means.mean()).square().sum() / static_cast<double>(series.cols() - 1);
     return std::sqrt(between / within + (n - 1) / n);
-  }
-
-  // Values are dealt into buckets by a sample of their quantiles, which is several times as fast
-  // as one sort.
-  void sort_values() {
-    constexpr int coarse = 64;
-    const Index size = split_.size();
-    const double* values = split_.data();
-    std::array<double, coarse + 1> edges{};
-    for (int i = 0; i <= coarse; ++i) edges[i] = values[i * (size - 1) / coarse];
-    std::sort(edges.begin(), edges.end());
-    const Index fine = 1 + size / coarse / 2;  // about two values a bucket
-    std::vector<int> bucket(size);
-    std::vector<int> starts(coarse * fine + 1);
-    for (Index i = 0; i < size; ++i) {
-      int at = 0;
-      for (int step = coarse / 2; step > 0; step /= 2)
-        at += edges[at + step] <= values[i] ? step : 0;
-      const double way = (values[i] - edges[at]) / (edges[at + 1] - edges[at] + 1e-300);
-      bucket[i] = static_cast<int>(at * fine + static_cast<Index>(std::clamp(way, 0.0, 1 - 1e-9) *
-                                                                  static_cast<double>(fine)));
-      ++starts[bucket[i] + 1];
-    }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    sorted_.resize(size);
-    for (int i = 0; i < size; ++i) sorted_[starts[bucket[i]]++] = {values[i], i};
-    int from = 0;
-    for (const int to : starts) {
-      std::sort(sorted_.begin() + from, sorted_.begin() + to, by_value);
-      from = to;
-    }
   }
 
   static bool by_value(const std::pair<double, int>& a, const std::pair<double, int>& b) {
@@ -127,7 +94,7 @@ class ConvergenceCheck {
   Index half_;
   Matrix split_;
   std::vector<double> scores_;  // by twice the rank, as far as they have been needed
-  std::vector<std::pair<double, int>> sorted_;
+  Keyed sorted_;
 };
 
 }  // namespace ptwalk

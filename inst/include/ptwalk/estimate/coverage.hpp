@@ -22,6 +22,10 @@ inline double covered_distance2(double df, Index dimension) {
   return d * root * root * root * std::pow(tail, std::min(0.0, 2 / least_df - 2 / df));
 }
 
+// An atlas lacks a place where log rho is this far above its usual level: a chain that comes there
+// waits twenty times as long as elsewhere for a fresh draw to be accepted.
+inline constexpr double lacking_excess = 3;
+
 class Coverage {
  public:
   explicit Coverage(const Atlas& atlas) {

@@ -21,11 +21,11 @@ inline bool target_dips(const WeightedDraws& draws, int j, double left, double b
   const double width = (right - left) / 8;
   const Vector heights = draws.log_density.array() - draws.mean(draws.log_density);
   const double variance = draws.mean(heights.cwiseAbs2());
-  WeightedDraws near{Matrix(), Vector(), draws.redundancy};
+  WeightedDraws nearby{Matrix(), Vector(), draws.redundancy};
   const auto level_at = [&](double value) {
     const auto z = (draws.points.row(j).transpose().array() - value) / width;
-    near.weights = draws.weights.array() * (-z.square() / 2).exp();
-    return std::pair{near.mean(heights), variance / near.effective()};
+    nearby.weights = draws.weights.array() * (-z.square() / 2).exp();
+    return std::pair{nearby.mean(heights), variance / nearby.effective()};
   };
   const auto highest_in = [&](double from, double to) {
     const auto values = draws.points.row(j).transpose().array();
@@ -44,9 +44,11 @@ inline bool target_dips(const WeightedDraws& draws, int j, double left, double b
 inline double gap_depth(const WeightedDraws& draws, int j, double bottom) {
   const Eigen::ArrayXd offsets = draws.points.row(j).array() - bottom;
   const Eigen::ArrayXd counts = draws.weights * (draws.effective() / draws.weights.sum());
+  const std::vector<int> order = order_by(draws.size(), [&](int at) { return offsets[at]; });
   const auto reach = [&](double side) {
     double count = 0;
-    for (const int i : order_by(draws.size(), [&](int at) { return side * offsets[at]; })) {
+    for (int place = 0; place < size_of(order); ++place) {
+      const int i = order[side > 0 ? place : size_of(order) - 1 - place];
       if (side * offsets[i] > 0 && (count += counts[i]) >= 1) return offsets[i];
     }
     return 0.0;
@@ -61,8 +63,8 @@ inline double gap_depth(const WeightedDraws& draws, int j, double bottom) {
 
 }  // namespace detail
 
-// The bottoms of the valleys of coordinate j that part modes: the deep ones, and shallower ones in
-// which the target itself dips.
+// The bottoms of the valleys of coordinate j that may part modes: those that are deep, by a fitted
+// density or by the draws nearest to them, and shallower ones in which the target itself dips.
 inline std::vector<double> parting_valleys(const WeightedDraws& draws, int j) {
   constexpr double deep = 2.5;        // in logs: that between two normals five deviations apart
   constexpr double shallow = 0.5;     // and three and a third
@@ -70,30 +72,27 @@ inline std::vector<double> parting_valleys(const WeightedDraws& draws, int j) {
   const double effective = draws.effective();
   const NormalMixture density =
       fit_normals(draws.points.row(j), draws.weights / draws.weights.sum(), effective);
-  struct Place {
-    double at;
-    double height;
-  };
-  std::vector<double> valleys;
-  Place top{0, -infinity};  // since the last valley
-  Place bottom{0, infinity};
   const std::vector<double> grid = density.grid();
-  for (int i = 0; i < 2 * size_of(grid) - 1; ++i) {
-    const double value = (grid[i / 2] + grid[(i + 1) / 2]) / 2;
-    const Place here{value, density.log_density(value)};
-    if (here.height < bottom.height) bottom = here;
-    const double depth = std::min(top.height, here.height) - bottom.height;
-    if (depth > shallow &&
-        effective * std::min(density.below(bottom.at), density.above(bottom.at)) > fewest_draws &&
-        (depth > deep || detail::gap_depth(draws, j, bottom.at) > deep ||
-         detail::target_dips(draws, j, top.at, bottom.at, here.at, shallow))) {
-      valleys.push_back(bottom.at);
-      top.height = -infinity;
-    }
-    if (here.height > top.height) {
-      top = here;
-      bottom.height = infinity;
-    }
+  std::vector<double> at;
+  std::vector<double> heights;
+  for (int i = 0; i < 2 * size_of(grid) - 1; ++i)
+    heights.push_back(density.log_density(at.emplace_back((grid[i / 2] + grid[(i + 1) / 2]) / 2)));
+
+  std::vector<double> valleys;
+  int top = 0;  // since the last valley
+  int bottom = 0;
+  for (int i = 1; i < size_of(at); ++i) {
+    if (heights[i] < heights[bottom]) bottom = i;
+    if (heights[i] < heights[i - 1] || (i + 1 < size_of(at) && heights[i] < heights[i + 1]))
+      continue;
+    const double depth = std::min(heights[top], heights[i]) - heights[bottom];
+    const bool parts =
+        depth > shallow &&
+        effective * std::min(density.below(at[bottom]), density.above(at[bottom])) > fewest_draws &&
+        (depth > deep || detail::gap_depth(draws, j, at[bottom]) > deep ||
+         detail::target_dips(draws, j, at[top], at[bottom], at[i], shallow));
+    if (parts) valleys.push_back(at[bottom]);
+    if (parts || heights[i] > heights[top]) top = bottom = i;
   }
   return valleys;
 }

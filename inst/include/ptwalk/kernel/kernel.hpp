@@ -42,7 +42,6 @@ struct MoveProbabilities {
   double high_log_rho = infinity;
   double most_escapes = 0.85;  // below 1, so that a global move can also come back
   double escape_range = 2;     // the excess at which that is reached: 7 times the usual wait
-  double frontier_power = 0;   // see log_frontier_tilt(); it is 0 after warm-up
 
   double escape_chance(double log_rho) const {
     const double excess = log_rho - high_log_rho;
@@ -61,7 +60,6 @@ struct MoveProbabilities {
     visit("high_log_rho", high_log_rho);
     visit("most_escapes", most_escapes);
     visit("escape_range", escape_range);
-    visit("frontier_power", frontier_power);
   }
 };
 
@@ -75,6 +73,10 @@ struct Kernel {
   Marginals marginals;
   ModeMap modes;
   double log_c = 0;  // of the bridge that gives the evidence
+
+  // Fresh proposals are independent and the draws are not, which puts the best c above the mass.
+  void set_log_mass(double estimate) { log_c = estimate + std::log(2); }
+  double log_mass() const { return log_c - std::log(2); }
 
   template <class Visit>
   void fields(Visit&& visit) {

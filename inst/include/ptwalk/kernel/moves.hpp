@@ -15,8 +15,8 @@
 
 namespace ptwalk {
 
-// No table of the core is `inline`. Linux would share it among all the libraries in a process, and
-// a client's may have been built from another version of these headers.
+// The table is not `inline`. Linux would then share it among all the libraries in a process, and a
+// client's may have been built from another version of these headers, with other moves.
 constexpr std::array all_moves{
     traverse_move, walk_move,  blow_move,    hop_move,    penalty_move,  whitened_move,
     jump_move,     fresh_move, refresh_move, redraw_move, marginal_move, overtake_move,

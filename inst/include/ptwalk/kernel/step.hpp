@@ -28,13 +28,6 @@ class Acceptance {
   double uniform_;
 };
 
-// In warm-up, the first point's target is also raised where the atlas falls short. That keeps
-// walkers at the frontier of what has been mapped, and pushes them on.
-inline double log_frontier_tilt(const MoveProbabilities& moves, double log_rho) {
-  constexpr double most_excess = 5;  // without a limit, the tilted target might have no finite mass
-  return moves.frontier_power * std::clamp(log_rho - moves.high_log_rho, 0.0, most_excess);
-}
-
 // One of a chain's two points, with its place in the atlas.
 struct Side {
   Point* point = nullptr;
@@ -98,6 +91,7 @@ class Step {
 
   Index dimension() const { return model.dimension(); }
   const Side& first() const { return sides_[0]; }
+  const Location& offered() const { return offered_; }  // of the proposal last located
   const Side& moving() const { return sides_[moving_]; }
   const Side& pivot() const { return sides_[1 - moving_]; }
 
@@ -196,14 +190,11 @@ class Step {
 
  private:
   // What the first point's ratio gains from a change of rho: how much likelier this arm is to be
-  // picked for the way back, and any tilt toward the frontier.
+  // picked for the way back.
   double log_ratio_by_rho(double log_rho_to) const {
     const double back = kernel.moves.chance_of(*arm_, log_rho_to);
     const double forth = kernel.moves.chance_of(*arm_, first().log_rho());
-    const double log_ratio = back == forth ? 0 : std::log(back / forth);
-    if (kernel.moves.frontier_power == 0) return log_ratio;
-    return log_ratio + log_frontier_tilt(kernel.moves, log_rho_to) -
-           log_frontier_tilt(kernel.moves, first().log_rho());
+    return back == forth ? 0 : std::log(back / forth);
   }
 
   // A move that knows nothing of the atlas is accepted in two stages. This is the second, with what
@@ -251,6 +242,8 @@ struct Move {
 
   // The step sizes among which warm-up chooses, if it has any.
   std::vector<double> (*sizes)(Index dimension) = nullptr;
+
+  bool pivots = false;  // whether it steps about the second point, which must then move too
 };
 
 inline double share_with_atlas(const Kernel& kernel) { return kernel.atlas.empty() ? 0 : 1; }

@@ -20,6 +20,8 @@ struct ModelSpec {
   Layout layout;
   Transform transform;
 
+  bool has_gradient = false;  // as far as warm-up may plan on one
+
   // The rules of Rtwalk 2: whatever the target throws is a rejection, and NaN ends the run.
   bool rtwalk_rules = false;
 
@@ -53,6 +55,7 @@ struct ModelSpec {
   void fields(Visit&& visit) {
     visit("layout", layout);
     visit("transform", transform);
+    visit("has_gradient", has_gradient);
     visit("rtwalk_rules", rtwalk_rules);
   }
 };
@@ -130,21 +133,22 @@ class Model {
 
   bool has_gradient() const { return density_.has_gradient(); }
 
-  // The gradient at a point of the support. False where it throws or is not finite.
-  bool gradient(const Vector& v, Vector& out) {
-    spec_.to_user(v, u_, x_);
-    Vector of_user(x_.size());
+  // The log density and its gradient, which count as one call. The gradient is NaN where there is
+  // none: outside the support, or where it throws or is not finite.
+  double operator()(const Vector& v, const Vector& anchor, Vector& gradient) {
+    const Count completed = tally_.completed();
+    density_.notes.wants_gradient = true;
     try {
-      announce(v);
-      density_.gradient(x_.data(), size_of(x_), of_user.data());
+      const double value = (*this)(v, anchor);
+      density_.notes.wants_gradient = false;
+      if (value == -infinity || !take_gradient(v, gradient))
+        gradient.setConstant(v.size(), not_a_number);
+      return value;
     } catch (...) {
-      failure_message();
-      return false;
+      density_.notes.wants_gradient = false;
+      tally_.halted = tally_.evaluations - completed;
+      throw;
     }
-    note_warnings(x_);
-    spec_.layout.pull_back(u_, x_, of_user, out);
-    spec_.transform.pull_back(spec_.layout.flat() ? x_ : u_, out);
-    return out.allFinite();
   }
 
   // For long work between calls. It may throw to end that work.
@@ -159,6 +163,24 @@ class Model {
     if (log_factor == -infinity || !box_.surround(spec_.layout.flat() ? x_ : u_)) return -infinity;
     if (one_labelling_ && !spec_.layout.is_folded(u_, x_)) return -infinity;
     return log_factor + evaluate(v, x_, anchor);
+  }
+
+  // At the point that has just been evaluated.
+  bool take_gradient(const Vector& v, Vector& out) {
+    const Vector& x = direct_ ? v : x_;
+    Vector& of_user = spec_.layout.flat() ? out : slopes_;
+    of_user.resize(x.size());
+    try {
+      announce(v);
+      density_.gradient(x.data(), size_of(x), of_user.data());
+    } catch (...) {
+      failure_message();
+      return false;
+    }
+    note_warnings(x);
+    if (!spec_.layout.flat()) spec_.layout.pull_back(u_, x, slopes_, out);
+    spec_.transform.pull_back(spec_.layout.flat() ? x : u_, out);
+    return std::isfinite(out.sum());
   }
 
   void announce(const Vector& v) {
@@ -256,6 +278,7 @@ class Model {
   Count points_ = 0;
   Vector u_;
   Vector x_;
+  Vector slopes_;
 };
 
 }  // namespace ptwalk

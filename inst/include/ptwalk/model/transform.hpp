@@ -151,19 +151,19 @@ struct Transform {
       u = centre[j] + y;
       return 1;
     }
-    // The distance from the `near` bound grows by `factor`, before the far one holds it back.
+    // The `gap` to the nearer bound grows by `factor`, before the far one holds it back.
     const bool from_lower = above[j] == infinity || (below[j] < infinity && y < 0);
     const double sign = from_lower ? 1 : -1;
-    const double near = from_lower ? below[j] : above[j];
-    const double ratio = near / (from_lower ? above[j] : below[j]);
+    const double gap = from_lower ? below[j] : above[j];
+    const double ratio = gap / (from_lower ? above[j] : below[j]);
     constexpr double near_centre = 0.01;  // within it, exp(y) - 1 would lose two digits or more
     const bool central = std::abs(y) < near_centre;
     const double growth = central ? std::expm1(sign * y) : std::exp(sign * y);
     const double factor = central ? 1 + growth : growth;
     const double held = 1 / (1 + ratio * factor);
-    const double distance = near * factor * (1 + ratio) * held;
-    u = central || distance > near / 2
-            ? centre[j] + sign * near * (central ? growth : factor - 1) * held
+    const double distance = gap * factor * (1 + ratio) * held;
+    u = central || distance > gap / 2
+            ? centre[j] + sign * gap * (central ? growth : factor - 1) * held
             : (from_lower ? bounds.lower[j] : bounds.upper[j]) + sign * distance;
     return distance * held;
   }

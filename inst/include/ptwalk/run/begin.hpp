@@ -14,6 +14,7 @@ struct Starts {
 
   // For the adaptive method. Its points lie strictly within the bounds.
   Matrix further;  // starts for the search, one column each
+  Count own = 0;   // how many of the search's starts are the user's, if not all
   Vector scale;    // of each coordinate, if it was probed
 
   // A normal approximation that the target brings, which takes the place of the search.
@@ -24,6 +25,7 @@ struct Starts {
   void fields(Visit&& visit) {
     visit("points", points);
     visit("further", further);
+    visit("own", own);
     visit("scale", scale);
     visit("centre", centre);
     visit("sds", sds);
@@ -47,6 +49,7 @@ inline void enter_transform(Run& run, const Starts& starts) {
   Transform& transform = run.kernel.model.transform =
       Transform(run.kernel.model.layout.box(), points);
   if (starts.scale.size() > 0) transform.widen(points.col(0), starts.scale);
+  run.search.own_starts = starts.own > 0 ? starts.own : searched;
   run.search.starts.resize(d, searched);
   for (Index i = 0; i < searched; ++i) run.search.starts.col(i) = transform.from_box(points.col(i));
   Vector u;
@@ -62,7 +65,8 @@ inline void enter_transform(Run& run, const Starts& starts) {
 inline void adopt_approximation(Run& run, const Starts& starts) {
   const Transform& transform = run.kernel.model.transform;
   const Vector centre = transform.from_box(starts.centre);
-  Chart outline{centre, (transform.from_box(starts.centre + starts.sds) - centre).asDiagonal()};
+  Chart outline{centre,
+                Metric((transform.from_box(starts.centre + starts.sds) - centre).asDiagonal())};
   const auto highest =
       std::max_element(run.chains.begin(), run.chains.end(), [](const auto& a, const auto& b) {
         return a.chain.first.log_density < b.chain.first.log_density;
@@ -92,7 +96,10 @@ inline void begin(Run& run, const Starts& starts, std::uint64_t seed) {
   if (run.method == Method::adaptive) detail::enter_transform(run, starts);
   if (run.method == Method::adaptive && starts.centre.size() > 0)
     detail::adopt_approximation(run, starts);
-  plan_round(run);
+  run.budget.usual = std::max(run.budget.usual, run.budget.most);
+  run.budget.limit = run.plan.max_warmup_calls;
+  if (run.method == Method::adaptive && run.budget.searching) send_witness(run);
+  plan_round(run, {});
 }
 
 }  // namespace ptwalk

@@ -38,6 +38,8 @@ inline std::vector<Job> deal_jobs(const Run& run, const std::vector<int>& tasks,
     job.stage = run.stage;
     job.kept.resize(job.chains.size());
     if (!job.warmup.scouts.empty()) job.search = run.search;
+    job.search.anchor = run.search.anchor;
+    job.warmup.annealing = run.warmup.annealing;
   }
   return jobs;
 }
@@ -50,7 +52,8 @@ inline void strip(Job& job) {
 
 inline void take_back(Run& run, Job& job) {
   for (int own = 0; own < size_of(job.numbers); ++own) {
-    const int from = job.visit_task(own, [](auto /*kind*/, int i) { return i; });
+    int from = 0;
+    job.visit_task(own, [&](auto /*kind*/, int i) { from = i; });
     run.visit_task(job.numbers[own], [&](auto kind, int i) {
       kind(run)[i] = std::move(kind(job)[from]);
       if constexpr (std::is_same_v<decltype(kind(run)[i]), SamplingChain&>)

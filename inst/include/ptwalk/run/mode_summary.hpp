@@ -76,22 +76,12 @@ inline std::vector<ModeWeight> weigh_labels(const std::vector<std::vector<int>>&
   return modes;
 }
 
-// A group of charts, by its share of the draws and by two estimates that need no crossings.
-struct GroupWeight {
+// A part of the target, by its share of the draws and by two estimates that need no crossings.
+struct PartWeight {
   ModeWeight drawn;
-  double expected = 0;  // by warm-up
+  double expected = 0;  // by warm-up, for a whole group
   double bridged = 0;   // by the fresh proposals, with the draws within it
   double bridged_se = 0;
-  double unproven = 0;
-
-  template <class Visit>
-  void fields(Visit&& visit) {
-    drawn.fields(visit);
-    visit("expected", expected);
-    visit("bridged", bridged);
-    visit("bridged_se", bridged_se);
-    visit("unproven", unproven);
-  }
 };
 
 struct ModeSummary {
@@ -99,17 +89,10 @@ struct ModeSummary {
   std::vector<std::vector<int>> labels;  // of each draw of each chain, or -1 if it is not listed
   int unlisted = 0;                      // the further modes that have draws
   double log_evidence = not_a_number;
-  double log_evidence_se = not_a_number;
 
   // For the verdict.
-  std::vector<GroupWeight> groups;
-  double scouts = infinity;  // that arrived, if there was a search
-  double uncovered = 0;      // the share of draws that no chart covers
-  double longest_stay = 0;   // the share of draws in the longest spell where rho is very high
-  double unreached = 0;      // the weight that warm-up found where rho is higher than at any draw
-  double unmapped = 0;
-  Flaw flaw = Flaw::none;  // of a place that the search left out, if that may have mass
-  Vector flawed_point;
+  double bridge_se = not_a_number;
+  std::vector<PartWeight> parts;
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -117,15 +100,6 @@ struct ModeSummary {
     visit("labels", labels);
     visit("unlisted", unlisted);
     visit("log_evidence", log_evidence);
-    visit("log_evidence_se", log_evidence_se);
-    visit("groups", groups);
-    visit("scouts", scouts);
-    visit("uncovered", uncovered);
-    visit("longest_stay", longest_stay);
-    visit("unreached", unreached);
-    visit("unmapped", unmapped);
-    visit("flaw", flaw);
-    visit("flawed_point", flawed_point);
   }
 };
 
@@ -175,26 +149,20 @@ inline void list_modes(const Run& run, ModeSummary& summary) {
     }
   }
 
-  const AtlasDensity density(kernel.atlas);
-  const Coverage covers(kernel.atlas);
-  Location location;
   for (const Peak& peak : run.search.peaks) {
-    density.locate(peak.top.x, location);
-    const int row = row_of(kernel.modes.key(peak.top.x, location));
-    if (row >= 0 && (covers(location) || peak.log_mass > kernel.log_c - light_log_mass))
-      summary.modes[row].scouts += peak.scouts;
+    if (const int row = row_of(peak.mode); row >= 0) summary.modes[row].scouts += peak.scouts;
   }
 }
 
-inline void weigh_groups(const Run& run, ModeSummary& summary) {
+inline void weigh_parts(const Run& run, ModeSummary& summary) {
   constexpr double fewest = 10;  // of draws and of proposals
   const Kernel& kernel = run.kernel;
-  const int groups = size_of(kernel.modes.groups);
-  std::vector<ProposalSums> proposals(groups);
+  const int parts = kernel.modes.parts();
+  std::vector<ProposalSums> proposals(parts);
   ProposalSums all;
   std::vector<std::vector<int>> labels;
   std::vector<std::vector<double>> terms;
-  std::vector<std::vector<double>> terms_within(groups);
+  std::vector<std::vector<double>> terms_within(parts);
   for (int c = 0; c < size_of(run.chains); ++c) {
     const std::vector<ProposalSums>& own = run.chains[c].record.proposals;
     for (int g = 0; g < size_of(own); ++g) {
@@ -205,15 +173,16 @@ inline void weigh_groups(const Run& run, ModeSummary& summary) {
     labels.emplace_back();
     terms.emplace_back();
     for (int i = 0; i < size_of(kept.log_rho); ++i) {
-      labels[c].push_back(kernel.modes.group_of_key(kept.mode_keys[i]));
+      labels[c].push_back(kernel.modes.part_of_key(kept.mode_keys[i]));
       terms[c].push_back(bridge_term(kernel.log_c - kept.log_rho[i]));
       terms_within[labels[c][i]].push_back(terms[c][i]);
     }
   }
-  const std::vector<ModeWeight> drawn = weigh_labels(labels, groups);
-  for (int g = 0; g < groups; ++g) {
-    const ModeGroup& group = kernel.modes.groups[g];
-    summary.groups.push_back({drawn[g], group.weight, drawn[g].weight, 0, group.unproven});
+  const std::vector<ModeWeight> drawn = weigh_labels(labels, parts);
+  for (int g = 0; g < parts; ++g) {
+    const std::vector<ModeGroup>& all_groups = kernel.modes.groups;
+    const bool whole = g < size_of(all_groups) && all_groups[g].cuts.empty();
+    summary.parts.push_back({drawn[g], whole ? all_groups[g].weight : 0, drawn[g].weight, 0});
   }
   const Matrix series = side_by_side(terms);
   if (all.count < fewest || static_cast<double>(series.size()) < fewest ||
@@ -222,70 +191,23 @@ inline void weigh_groups(const Run& run, ModeSummary& summary) {
   const Bridge bridge(kernel.log_c, series, all);
   summary.log_evidence = bridge.log_mass;
   // Accepted proposals are among the draws, so the two errors may add rather than average out.
-  summary.log_evidence_se = std::sqrt(bridge.from_draws) + std::sqrt(bridge.from_proposals);
-  if (groups == 1) return;
+  summary.bridge_se = std::sqrt(bridge.from_draws) + std::sqrt(bridge.from_proposals);
+  if (parts == 1) return;
 
   double total = 0;
-  for (int g = 0; g < groups; ++g) {
-    // A draw's term is at most 1, so a group has at least that weight, visited or not.
+  for (int g = 0; g < parts; ++g) {
+    // A draw's term is at most 1, so a part has at least that weight, visited or not.
     const bool visited = size_of(terms_within[g]) >= fewest;
     proposals[g].count = all.count;
     const Bridge own(0, visited ? Vector(as_vector(terms_within[g])) : Vector::Ones(1),
                      proposals[g]);
-    total += summary.groups[g].bridged = std::exp(own.log_mass);
-    summary.groups[g].bridged_se = std::sqrt(own.from_draws + own.from_proposals);
+    total += summary.parts[g].bridged = std::exp(own.log_mass);
+    summary.parts[g].bridged_se = std::sqrt(own.from_draws + own.from_proposals);
   }
-  for (GroupWeight& group : summary.groups) {
-    group.bridged /= total;
-    group.bridged_se = group.bridged > 0 ? group.bridged_se * group.bridged : 0;
+  for (PartWeight& part : summary.parts) {
+    part.bridged /= total;
+    part.bridged_se = part.bridged > 0 ? part.bridged_se * part.bridged : 0;
   }
-}
-
-inline void judge_coverage(const Run& run, ModeSummary& summary) {
-  double draws = 0;
-  double judged = 0;
-  double highest = -infinity;
-  for (int c = 0; c < size_of(run.chains); ++c) {
-    const SamplingRecord& record = run.chains[c].record;
-    summary.uncovered += static_cast<double>(record.uncovered);
-    judged += static_cast<double>(record.judged);
-    highest = std::max(highest, record.worst_log_rho);
-    double stay = 0;
-    for (const double log_rho : run.kept[c].log_rho) {
-      stay = log_rho > run.kernel.moves.high_log_rho + 1 ? stay + 1 : 0;
-      summary.longest_stay = std::max(summary.longest_stay, stay);
-      ++draws;
-    }
-  }
-  summary.uncovered /= std::max(judged, 1.0);
-  summary.longest_stay /= std::max(draws, 1.0);
-  const Shortfall& shortfall = run.shortfall;
-  summary.unmapped = shortfall.unmapped;
-  for (int i = 0; i < size_of(shortfall.weights); ++i) {
-    if (shortfall.log_rho[i] > highest + 1) summary.unreached += shortfall.weights[i];
-  }
-}
-
-// A flaw matters if it may have mass: by its own estimate, or because it is about as high as the
-// real modes. The chains may have fallen into it after all, so those are judged by regular maxima.
-inline void judge_flaw(const Run& run, ModeSummary& summary) {
-  const FlawedPlace& flawed = run.search.flawed;
-  const Peaks& peaks = run.search.peaks;
-  if (flawed.flaw == Flaw::none || peaks.empty()) return;
-  double regular = -infinity;
-  for (const Peak& peak : peaks) {
-    // A mode so narrow that it has few digits to spare can look erratic to one scout in many.
-    if (flawed.flaw == Flaw::erratic && peak.scouts >= enough_scouts && peak.explains(flawed.top))
-      return;
-    if (peak.smooth()) regular = std::max(regular, peak.level);
-  }
-  const double standard =
-      regular > -infinity ? std::min(regular, heaviest(peaks).level) : heaviest(peaks).level;
-  if (std::max(flawed.top.log_density - standard, flawed.log_mass - run.kernel.log_c) <
-      -light_log_mass)
-    return;
-  summary.flaw = flawed.flaw;
-  summary.flawed_point = run.kernel.model.to_user(flawed.top).x;
 }
 
 }  // namespace detail
@@ -294,10 +216,7 @@ inline void judge_flaw(const Run& run, ModeSummary& summary) {
 inline ModeSummary summarise_modes(const Run& run) {
   ModeSummary summary;
   detail::list_modes(run, summary);
-  detail::weigh_groups(run, summary);
-  detail::judge_coverage(run, summary);
-  detail::judge_flaw(run, summary);
-  if (run.budget.searching) summary.scouts = static_cast<double>(run.search.arrived);
+  detail::weigh_parts(run, summary);
   return summary;
 }
 

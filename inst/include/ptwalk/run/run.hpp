@@ -11,8 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "../search/local_search.hpp"
-#include "../warmup/schedule.hpp"
+#include "../warmup/adaptation.hpp"
 #include "sampling.hpp"
 
 namespace ptwalk {
@@ -21,6 +20,7 @@ namespace ptwalk {
 struct Plan {
   Count iter = 0;  // for each chain
   Keeping keeping;
+  bool yielding = false;  // whether it gives up calls to a warm-up that has run over
 
   // The calls of the whole run by which warm-up ends at the latest, and by which sampling does.
   double max_warmup_calls = infinity;
@@ -30,6 +30,7 @@ struct Plan {
   void fields(Visit&& visit) {
     visit("iter", iter);
     keeping.fields(visit);
+    visit("yielding", yielding);
     visit("max_warmup_calls", max_warmup_calls);
     visit("max_calls", max_calls);
   }
@@ -42,35 +43,35 @@ struct Run : Adaptation {
   std::vector<SamplingChain> chains;
   std::vector<Kept> kept;  // by chain
   std::vector<FreshBatch> batches;
-  Count wasted = 0;  // calls that were made ahead for a kernel that has been given up
+  bool searching_on = false;  // whether the search goes on before sampling does
+  Count wasted = 0;           // calls that were made ahead for a kernel that has been given up
 
   // How long a call takes on one worker. It steers only what is evaluated ahead.
   double seconds_a_call = 0;
 
   bool sampling() const { return stage == "sampling"; }
+  bool adapting() const { return stage == "search" || stage == "refitting"; }
 
-  // Tasks are numbered through the four kinds in turn.
-  int tasks() const {
-    return size_of(warmup.walkers) + size_of(warmup.scouts) + size_of(chains) + size_of(batches);
+  // Tasks are numbered through their kinds in turn.
+  int tasks() const { return first_chain() + size_of(chains) + size_of(batches); }
+  int first_chain() const {
+    return size_of(warmup.walkers) + size_of(warmup.scouts) + size_of(warmup.particles);
   }
 
   // Calls `visit(kind, i)`, where `kind(run)` is the vector that holds such tasks in any run, and i
   // is the task's position there.
   template <class Visit>
-  decltype(auto) visit_task(int task, Visit&& visit) const {
-    if (task < size_of(warmup.walkers))
-      return visit(
-          [](auto& run) -> auto& { return run.warmup.walkers; }, task);
-    task -= size_of(warmup.walkers);
-    if (task < size_of(warmup.scouts))
-      return visit(
-          [](auto& run) -> auto& { return run.warmup.scouts; }, task);
-    task -= size_of(warmup.scouts);
-    if (task < size_of(chains))
-      return visit(
-          [](auto& run) -> auto& { return run.chains; }, task);
-    return visit(
-        [](auto& run) -> auto& { return run.batches; }, task - size_of(chains));
+  void visit_task(int task, Visit&& visit) const {
+    const auto is_among = [&](auto kind) {
+      const int count = size_of(kind(*this));
+      if (task < count) visit(kind, task);
+      return (task -= count) < 0;
+    };
+    static_cast<void>(is_among([](auto& run) -> auto& { return run.warmup.walkers; }) ||
+                      is_among([](auto& run) -> auto& { return run.warmup.scouts; }) ||
+                      is_among([](auto& run) -> auto& { return run.warmup.particles; }) ||
+                      is_among([](auto& run) -> auto& { return run.chains; }) ||
+                      is_among([](auto& run) -> auto& { return run.batches; }));
   }
 
   // The calls that have had their effect, which are the same for any number of workers.
@@ -78,6 +79,7 @@ struct Run : Adaptation {
     Tally total = tally;
     for (const Walker& walker : warmup.walkers) total.add(walker.chain.tally);
     for (const Scout& scout : warmup.scouts) total.add(scout.tally);
+    for (const Particle& particle : warmup.particles) total.add(particle.tally);
     for (const SamplingChain& task : chains) total.add(task.chain.tally);
     return total;
   }
@@ -106,6 +108,7 @@ struct Run : Adaptation {
     visit("rng", rng);
     visit("tally", tally);
     visit("chains", chains);
+    visit("searching_on", searching_on);
     visit("wasted", wasted);
   }
 };

@@ -34,7 +34,7 @@ struct SamplingRecord {
   Count judged = 0;  // the draws that the next two count
   Count uncovered = 0;
   Gap gap;
-  std::vector<ProposalSums> proposals;  // by the group of their chart
+  std::vector<ProposalSums> proposals;  // by the part of the target that they fell in
   Point worst;                          // the draw at which rho was highest
   double worst_log_rho = -infinity;
 
@@ -140,9 +140,12 @@ inline void advance_chain(SamplingChain& task, const Keeping& keeping, const Wor
   Chain& chain = task.chain;
   SamplingRecord& record = task.record;
   Stepper stepper(place, chain);
-  record.proposals.resize(kernel.modes.groups.size());
-  stepper.step().on_fresh = [&](int chart, const Point& /*point*/, double log_rho) {
-    record.proposals[kernel.modes.group_of_chart[chart]].add(bridge_term(log_rho - kernel.log_c));
+  record.proposals.resize(kernel.modes.parts());
+  stepper.step().on_fresh = [&](int /*chart*/, const Point& point, double log_rho) {
+    const bool located = log_rho > -infinity && record.proposals.size() > 1;
+    const int part =
+        located ? kernel.modes.part_of_key(kernel.modes.key(point.x, stepper.step().offered())) : 0;
+    record.proposals[part].add(bridge_term(log_rho - kernel.log_c));
   };
   const Coverage covers(kernel.atlas);
   Vector u;

@@ -3,7 +3,8 @@
 //   the adaptive method    search -> refitting -> sampling
 //   the papers' samplers   burn_in -> sampling
 //
-// A search that maps nothing falls back on the second way.
+// The first two are one loop, before it has an atlas and after. A search that maps nothing falls
+// back on the second way.
 #pragma once
 
 #include <array>
@@ -12,6 +13,7 @@
 #include <vector>
 
 #include "../base/stage.hpp"
+#include "../warmup/loop.hpp"
 #include "run.hpp"
 
 namespace ptwalk {
@@ -53,42 +55,68 @@ inline void restart_chains(Run& run) {
   run.kept.assign(run.chains.size(), {});
 }
 
-inline const char* leave_search(Run& run) {
+inline const char* leave_search(Run& run, const Executor& /*executor*/) {
+  run.warmup.particles.clear();
   if (!run.search.peaks.empty()) return "refitting";
   run.warmup.scouts.clear();
   return "burn_in";
 }
 
-inline void settle_refitting(Run& run, const Executor& executor) {
-  Adaptation& adaptation = run;
-  Adaptation next = adaptation;
-  settle_scouts(next);
-  learn_from_walkers(next, executor);
-  adaptation = std::move(next);
+// Effective draws beyond some thousands are worth less than the calls that warm-up has run over by.
+inline void shorten_sampling(Run& run) {
+  constexpr double ample_ess = 10 * least_ess;
+  const auto chains = static_cast<double>(run.chains.size());
+  const auto over = static_cast<double>(run.budget.spent - run.budget.least);
+  const auto planned = static_cast<double>(run.plan.iter);
+  const double ample = std::max(ample_ess * assess_warmup(run).cost / chains, planned / 4);
+  run.plan.iter = std::llround(std::min(planned, std::max(planned - over / chains, ample)));
 }
 
 // The chains start from draws of warm-up that are spread through its weight.
-inline const char* leave_refitting(Run& run) {
-  const WeightedDraws draws = freeze(run);
+inline const char* leave_refitting(Run& run, const Executor& executor) {
+  freeze(run, executor);
+  if (std::exchange(run.plan.yielding, false) && run.budget.ran_over()) shorten_sampling(run);
+  const WeightedDraws& draws = run.warmup.draws;
   const int chains = size_of(run.chains);
   const std::vector<int> chosen = draws.spaced(2 * chains);
   for (int i = 0; i < 2 * chains; ++i) {
     Chain& chain = run.chains[i % chains].chain;
-    const int draw = chosen[(2 * i + i / chains) % size_of(chosen)];
-    Point& start = i < chains ? chain.first : chain.second;
-    start = {draws.points.col(draw), draws.log_density[draw]};
+    (i < chains ? chain.first : chain.second) =
+        draws.point(chosen[(2 * i + i / chains) % size_of(chosen)]);
   }
-  run.warmup.walkers.clear();
   return "sampling";
 }
 
-inline bool plan_burn_in(Run& run) {
+// A search that goes on beside the fixed kernel changes no draw. A new peak that the atlas lacks is
+// left for the verdict to find.
+inline void settle_sampling(Run& run, const Executor& executor) {
+  if (!run.searching_on) return;
+  Kernel& kernel = run.kernel;
+  Peaks& peaks = run.search.peaks;
+  const int known = size_of(peaks);
+  gather_round(run, executor);
+  const AtlasDensity density(kernel.atlas);
+  for (int p = known; p < size_of(peaks); ++p) {
+    const double log_rho = peaks[p].top.log_density - density(peaks[p].top.x);
+    if (log_rho > lacking_level(kernel))
+      run.shortfall.add(log_rho, std::exp(peaks[p].log_mass - kernel.log_mass()));
+  }
+  place_peaks(peaks, known, kernel.atlas, kernel.modes, kernel.log_mass());
+  prove_modes(kernel.modes, run.search);
+}
+
+inline bool plan_sampling(Run& run, const Executor& /*executor*/) {
+  run.searching_on = run.searching_on && plan_scouts_alone(run);
+  return run.searching_on || lengthen_chains(run, run.plan.iter, run.plan.max_calls);
+}
+
+inline bool plan_burn_in(Run& run, const Executor& /*executor*/) {
   const Count chains = size_of(run.chains);
   return lengthen_chains(run, (run.budget.least - run.budget.spent) / chains,
                          run.plan.max_warmup_calls);
 }
 
-inline const char* leave_burn_in(Run& run) {
+inline const char* leave_burn_in(Run& run, const Executor& /*executor*/) {
   for (const SamplingChain& task : run.chains) run.budget.spent += task.chain.steps;
   restart_chains(run);
   return "sampling";
@@ -96,13 +124,15 @@ inline const char* leave_burn_in(Run& run) {
 
 inline void settle_nothing(Run& /*run*/, const Executor& /*executor*/) {}
 
+inline void settle_warmup(Run& run, const Executor& executor) { gather_round(run, executor); }
+
 constexpr std::array<Stage<Run>, 4> stages{{
-    {"search", [](Run& run) { return plan_search(run); },
-     [](Run& run, const Executor& /*executor*/) { settle_scouts(run); }, leave_search},
-    {"refitting", [](Run& run) { return plan_refitting(run); }, settle_refitting, leave_refitting},
+    {"search", [](Run& run, const Executor& /*executor*/) { return plan_search(run); },
+     settle_warmup, leave_search},
+    {"refitting", [](Run& run, const Executor& executor) { return plan_refitting(run, executor); },
+     settle_warmup, leave_refitting},
     {"burn_in", plan_burn_in, settle_nothing, leave_burn_in},
-    {"sampling", [](Run& run) { return lengthen_chains(run, run.plan.iter, run.plan.max_calls); },
-     settle_nothing, nullptr},
+    {"sampling", plan_sampling, settle_sampling, nullptr},
 }};
 
 }  // namespace detail
@@ -115,20 +145,29 @@ inline const Stage<Run>& stage_of(const Run& run) {
 }
 
 // Sets the tasks of the next round, in this stage or a later one. False if the run has none left.
-inline bool plan_round(Run& run) {
-  const double left = run.plan.max_warmup_calls - static_cast<double>(run.tally.completed());
+inline bool plan_round(Run& run, const Executor& executor) {
+  const double left = run.plan.max_warmup_calls - static_cast<double>(run.used_tally().completed());
   run.budget.limit = static_cast<double>(run.budget.spent) + std::max(left, 0.0);
-  while (!stage_of(run).plan(run)) {
+  while (!stage_of(run).plan(run, executor)) {
     if (stage_of(run).leave == nullptr) return false;
-    run.stage = stage_of(run).leave(run);
+    run.stage = stage_of(run).leave(run, executor);
   }
   return true;
 }
 
-// Settles a round whose tasks are all done, and plans the next.
+// Settles a round whose tasks are all done, and plans the next. A fit may be interrupted, and then
+// leaves the run as it was.
 inline bool next_round(Run& run, const Executor& executor) {
-  stage_of(run).settle(run, executor);
-  return plan_round(run);
+  const std::string stage = run.stage;
+  Adaptation before = run.adapting() ? static_cast<Adaptation&>(run) : Adaptation();
+  try {
+    stage_of(run).settle(run, executor);
+    return plan_round(run, executor);
+  } catch (...) {
+    run.stage = stage;
+    if (run.adapting()) static_cast<Adaptation&>(run) = std::move(before);
+    throw;
+  }
 }
 
 }  // namespace ptwalk

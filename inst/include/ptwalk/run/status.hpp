@@ -13,11 +13,16 @@ struct Status {
   std::string stage;
   Count calls = 0;  // that have had their effect
   Count warmup_work = 0;
+  Count walked = 0;  // the part of that which fitted the atlas
   Count work = 0;
   Count planned_work = 0;
   Count round_work = 0;  // that is left in this round
   double seconds_a_call = 0;
-  int modes = 0;  // found so far
+  int modes = 0;     // found so far
+  Count climbs = 0;  // that count toward the basin
+  double basin = 1;
+  Count own_starts = 0;
+  Count unused_starts = 0;
 
   // For each chain.
   Count warmup = 0;
@@ -30,11 +35,16 @@ struct Status {
     visit("stage", stage);
     visit("calls", calls);
     visit("warmup_work", warmup_work);
+    visit("walked", walked);
     visit("work", work);
     visit("planned_work", planned_work);
     visit("round_work", round_work);
     visit("seconds_a_call", seconds_a_call);
     visit("modes", modes);
+    visit("climbs", climbs);
+    visit("basin", basin);
+    visit("own_starts", own_starts);
+    visit("unused_starts", unused_starts);
     visit("warmup", warmup);
     visit("iter", iter);
     visit("thin", thin);
@@ -49,15 +59,18 @@ inline Status status_of(const Run& run) {
   status.stage = run.stage;
   status.calls = run.used_tally().completed();
   status.warmup_work = budget.spent;
-  for (const Scout& scout : run.warmup.scouts) {
-    status.warmup_work += scout.cost;
-    if (!scout.done()) status.round_work += scout.limit - scout.calls;
-  }
-  for (const Walker& walker : run.warmup.walkers) {
-    const Count made = walker.chain.steps + walker.record.probes.made;
+  status.walked = run.warmup.walked;
+  const auto count = [&](Count made, Count left) {
     status.warmup_work += made;
-    status.round_work += walker.chain.length + walker.probes - made;
-  }
+    status.round_work += std::max<Count>(left, 0);
+  };
+  for (const Scout& scout : run.warmup.scouts)
+    count(scout.tape.calls() - scout.paid,
+          scout.done() ? 0 : scout.tape.limit - scout.tape.calls());
+  for (const Particle& particle : run.warmup.particles)
+    count(particle.steps, particle.length - particle.steps);
+  for (const Walker& walker : run.warmup.walkers)
+    count(walker.cost, walker.chain.length - walker.cost);
   for (const SamplingChain& task : run.chains) {
     status.steps.push_back(run.sampling() ? task.chain.steps : 0);
     (run.sampling() ? status.work : status.warmup_work) += task.chain.steps;
@@ -66,13 +79,17 @@ inline Status status_of(const Run& run) {
   status.work += status.warmup_work;
   status.planned_work =
       std::max(status.warmup_work, run.sampling() ? 0 : budget.least) + chains * run.plan.iter;
+  status.climbs = run.search.climbs;
+  status.basin = basin_after(static_cast<double>(status.climbs));
+  status.own_starts = run.budget.searching ? run.search.own_starts : 0;
+  status.unused_starts = run.search.own_starts - run.search.starts_used;
   status.seconds_a_call = run.seconds_a_call;
   status.modes =
       run.kernel.atlas.empty() ? count_heavy(run.search.peaks) : size_of(run.kernel.modes.groups);
 
   // A warm-up of a fixed length may leave a few of its calls unspent.
   const bool as_planned =
-      budget.least == budget.most &&
+      budget.least == budget.most && !budget.ran_over() &&
       (!run.sampling() || run.plan.max_warmup_calls > static_cast<double>(budget.least));
   status.warmup = ((as_planned ? budget.least : status.warmup_work) + chains - 1) / chains;
   status.iter = run.plan.iter;

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "../search/climb.hpp"
 #include "stages.hpp"
 
 namespace ptwalk {
@@ -13,9 +14,11 @@ namespace ptwalk {
 // The tasks that are not done, in the order in which they should have their turns. The chain that
 // is furthest behind comes first, so that a run cut short has chains of about one length.
 inline std::vector<int> pending_tasks(const Run& run) {
-  const int first_chain = run.tasks() - size_of(run.batches) - size_of(run.chains);
+  const int first_chain = run.first_chain();
   const auto pending = [&](int task) {
-    return !run.visit_task(task, [&](auto kind, int i) { return kind(run)[i].done(); });
+    bool done = false;
+    run.visit_task(task, [&](auto kind, int i) { done = kind(run)[i].done(); });
+    return !done;
   };
   std::vector<int> tasks;
   for (int task = 0; task < run.tasks(); ++task) {
@@ -99,6 +102,10 @@ inline void advance_task(Run& run, int task, const Workplace& place, Deadline& d
       advance_walker(own.task, place, deadline);
     } else if constexpr (std::is_same_v<Task, Scout>) {
       advance_scout(own.task, run.search, place, deadline);
+    } else if constexpr (std::is_same_v<Task, Particle>) {
+      Model model(place.density, run.kernel.model, own.task.tally, place.watch,
+                  Model::Labellings::all);
+      advance_particle(own.task, run.warmup.annealing, model, run.search.anchor, deadline);
     } else if constexpr (std::is_same_v<Task, SamplingChain>) {
       Borrowed<Kept> kept(run.kept[i]);
       advance_chain(own.task, run.sampling() ? run.plan.keeping : Keeping{0}, place, deadline,
@@ -122,8 +129,7 @@ inline void advance_tasks(Run& run, const std::vector<int>& tasks,
   const Count calls_before = run.total_tally().evaluations;
   const int threads = std::min(size_of(densities), size_of(tasks));
   // Chains share the time, so that they keep abreast. Other tasks run one after another.
-  const bool sharing =
-      run.warmup.walkers.empty() && run.warmup.scouts.empty() && run.batches.empty();
+  const bool sharing = run.first_chain() == 0 && run.batches.empty();
   parallel_for(size_of(tasks), threads, [&](int i, int thread) {
     const double left = seconds - slice.elapsed();
     if (left <= 0 && i >= threads) return;

@@ -1,7 +1,7 @@
 // Climbs to a local maximum by BFGS, with the user's gradient or with finite differences.
 #pragma once
 
-#include "../base/types.hpp"
+#include "../atlas/chart.hpp"
 
 namespace ptwalk {
 
@@ -10,52 +10,62 @@ class Bfgs {
  public:
   enum class Status { climbing, level, stalled };
 
-  Point point;
-  Matrix spread;  // the estimate of the inverse of minus the Hessian
+  struct State {
+    Point point;
+    Matrix spread;          // the estimate of the inverse of minus the Hessian
+    double log_volume = 0;  // half of its log determinant
+  } state;
 
-  // Starts from the curvature along each axis, so that the parameters' units do not matter.
-  Bfgs(Function& f, Point start)
-      : point(std::move(start)), f_(f), gradient_(point.x.size()), probe_(point.x.size()) {
-    const Index d = point.x.size();
-    Vector curvature = Vector::Zero(d);
-    exact_ = f.has_gradient() && f.gradient(point.x, gradient_);
-    if (exact_) {
-      curvature.setConstant(gradient_.lpNorm<Eigen::Infinity>());
-    } else {
-      for (Index j = 0; j < d; ++j) curvature[j] = central_difference(j, first_step * reach(j));
-    }
+  // Starts half way, in logs, between steepest ascent and the curvature along each axis. That makes
+  // up for the parameters' units, but far from the top it says little of the way ahead.
+  Bfgs(Function& f, Point start) : state{std::move(start), {}}, f_(f), exact_(f.has_gradient()) {
+    constexpr double first_step = 1e-4;
+    constexpr double flattest = 0.01;
+    const Eigen::ArrayXd reach = 1 + state.point.x.array().abs();
+    Eigen::ArrayXd bends = Eigen::ArrayXd::Zero(reach.size());
+    gradient_.resize(reach.size());
+    for (Index j = take_exact_gradient() ? reach.size() : 0; j < reach.size(); ++j)
+      bends[j] = std::abs(central_difference(j, first_step * reach[j]));
     // A flat axis beside a steep one gets no long step: what looks flat may be a stair.
-    const double least = std::max(0.01, std::sqrt(curvature.lpNorm<Eigen::Infinity>()) / 3);
-    spread = Matrix::Zero(d, d);
-    for (Index j = 0; j < d; ++j) {
-      spread(j, j) = 1 / std::max({std::abs(curvature[j]), std::abs(gradient_[j]) / (2 * reach(j)),
-                                   least / square(reach(j))});
-    }
+    const double steepest = std::max(flattest, gradient_.norm());
+    const double least = exact_ ? steepest : std::max(flattest, std::sqrt(bends.maxCoeff()) / 2);
+    bends = bends.max(gradient_.array().abs() / (2 * reach)).max(least / reach.square());
+    const Eigen::ArrayXd spreads = (steepest * bends).rsqrt();
+    state.spread = spreads.matrix().asDiagonal();
+    state.log_volume = spreads.log().sum() / 2;
   }
 
-  // Goes on with a better estimate of the curvature.
-  void restart(const Matrix& better) {
-    spread = better;
-    update_gradient();
+  // Starts from the shape of a mode, scaled to promise no more than the height of its `top`.
+  Bfgs(Function& f, Point start, const Chart& guide, double top)
+      : state{std::move(start), {}}, f_(f), exact_(f.has_gradient()) {
+    restart(guide);
+    const double promised = gradient_.dot(state.spread * gradient_) / 2;
+    widen(std::min(1.0, (1 + std::abs(top - state.point.log_density)) / promised));
+  }
+
+  // Goes on with the curvature of an ellipse.
+  void restart(const Chart& outline) {
+    state.spread = outline.scatter();
+    state.log_volume = outline.log_volume();
+    gradient_.resize(outline.dimension());
+    if (!take_exact_gradient()) take_differences();
   }
 
   Status step() {
-    Vector direction = spread * gradient_;
+    Vector direction = state.spread * gradient_;
     const double promised = gradient_.dot(direction) / 2;
     if (promised < level_gain) return Status::level;
-    const double longest = 2 * (1 + point.x.lpNorm<Eigen::Infinity>());
-    direction *= std::min(1.0, longest / direction.lpNorm<Eigen::Infinity>());
-
-    const Point before = point;
-    line_search(direction, 2 * longest / direction.lpNorm<Eigen::Infinity>());
-    const double gain = point.log_density - before.log_density;
+    if (!(promised < infinity)) return Status::stalled;
+    const Point before = state.point;
+    const Vector gradient_before = gradient_;
+    const double longest = 2 * (1 + before.x.template lpNorm<Eigen::Infinity>());
+    const double length = line_search(direction, longest / direction.lpNorm<Eigen::Infinity>());
+    const double gain = state.point.log_density - before.log_density;
     if (gain < slow_gain && promised < 10 * slow_gain) return Status::level;
     slow_steps_ = gain < slow_gain * std::min(promised, 1.0) ? slow_steps_ + 1 : 0;
     if (gain == 0 || slow_steps_ >= 2) return distrust_gradient();
-
-    const Vector gradient_before = gradient_;
-    update_gradient();
-    update_spread(point.x - before.x, gradient_before - gradient_);
+    if (exact_ = exact_ && !std::isnan(gradient_[0]); !exact_) take_differences();
+    update_spread(length * direction, gradient_before - gradient_, 2 * promised * square(length));
     return Status::climbing;
   }
 
@@ -64,17 +74,15 @@ class Bfgs {
   static constexpr double level_gain = 1e-4;
   static constexpr double slow_gain = 1e-3;
 
-  // The steps of differences, as shares of a width. The coarse one sees past a solver's noise.
-  static constexpr double first_step = 1e-4;
-  static constexpr double fine_step = 1e-5;
-  static constexpr double coarse_step = 0.03;
-
-  double reach(Index j) const { return 1 + std::abs(point.x[j]); }
+  bool take_exact_gradient() {
+    if (exact_) f_(state.point.x, gradient_);
+    return exact_ = exact_ && !std::isnan(gradient_[0]);
+  }
 
   double along_axis(Index j, double step) {
-    probe_ = point.x;
+    probe_ = state.point.x;
     probe_[j] += step;
-    return f_(probe_) - point.log_density;
+    return f_(probe_) - state.point.log_density;
   }
 
   // Sets one partial derivative, one-sided beside an edge of the support. Gives the curvature.
@@ -89,78 +97,89 @@ class Bfgs {
     return 0;
   }
 
-  void update_gradient() {
-    if (exact_ && f_.gradient(point.x, gradient_)) return;
+  void take_differences() {
+    // As shares of a width. The coarse one sees past a solver's noise.
+    constexpr double fine_step = 1e-5;
+    constexpr double coarse_step = 0.03;
     for (Index j = 0; j < gradient_.size(); ++j) {
-      const double scale = std::min(std::sqrt(spread(j, j)), reach(j));
-      const double step = std::max((coarse_ ? coarse_step : fine_step) * scale, 1e-12 * reach(j));
+      const double reach = 1 + std::abs(state.point.x[j]);
+      const double scale = std::min(std::sqrt(state.spread(j, j)), reach);
+      const double step = std::max((coarse_ ? coarse_step : fine_step) * scale, 1e-12 * reach);
       if (!coarse_) gradient_[j] = along_axis(j, step) / step;
       if (coarse_ || !std::isfinite(gradient_[j])) central_difference(j, step);
     }
   }
 
-  // A wrong gradient gives way to differences, and those to wider ones, which see past the noise
-  // of a numerical solver.
+  // A poor gradient gives way to differences, and those to wider ones.
   Status distrust_gradient() {
     if (coarse_) return Status::stalled;
-    coarse_ = !exact_;
-    exact_ = false;
+    coarse_ = !std::exchange(exact_, false);
     slow_steps_ = 0;
-    update_gradient();
+    take_differences();
     return Status::climbing;
   }
 
-  // Moves `point` uphill along `direction`, if it can, by at most `furthest` times its length.
-  void line_search(const Vector& direction, double furthest) {
-    constexpr double stride = 2.5;
-    constexpr double beyond_parabola = 0.58;
-    constexpr double sufficient = 1e-4;  // Armijo's share of the slope
-    constexpr int most_strides = 6;
-    constexpr int most_retreats = 8;
-    const Point start = point;
+  // Moves the point uphill along `direction` if it can, and gives by how many times its length. The
+  // first try is at most `longest`.
+  double line_search(const Vector& direction, double longest) {
+    constexpr double stride = 3;
+    constexpr double tolerance = 0.2;  // a better step is worth a call where a gradient takes many
+    constexpr int most_tries = 9;
+    const Point start = state.point;
     const double slope = gradient_.dot(direction);
+    double best = 0;
     const auto gain_at = [&](double t) {
       probe_ = start.x + t * direction;
-      const double value = f_(probe_);
-      if (value > point.log_density) point = {probe_, value};
+      const double value = exact_ ? f_(probe_, slopes_) : f_(probe_);
+      if (value > state.point.log_density) {
+        state.point = {probe_, value};
+        best = t;
+        if (exact_) gradient_ = slopes_;
+      }
       return value - start.log_density;
     };
-    double t = 1;
-    double gain = gain_at(t);
-    // A full step to the top of a parabola gains half of the slope. More, and the top is further.
-    for (int doubling = 0; doubling < most_strides && stride * t < furthest &&
-                           gain > beyond_parabola * t * slope / (1 + doubling);
-         ++doubling) {
-      const double further = gain_at(stride * t);
-      if (further <= gain) return;
-      gain = further;
-      t *= stride;
+    // Each try is at the top of the parabola through the last, until that is hardly further.
+    double t = std::min(1.0, longest);
+    for (int tries = 0; tries < most_tries; ++tries) {
+      const double gain = gain_at(t);
+      const double shortfall = t * slope - gain;
+      const double factor = shortfall > 0 ? t * slope / (2 * shortfall) : infinity;
+      const bool close = std::abs(std::log(factor)) < (exact_ ? 1 : tolerance);
+      if (best > 0 && (best != t || close || (factor < 1 && tries > 0) || t > longest)) break;
+      t *= std::clamp(factor, 1 / square(stride), stride);
     }
-    for (int retreat = 0; retreat < most_retreats && !(gain > sufficient * t * slope); ++retreat) {
-      t *= std::clamp(t * slope / (2 * (t * slope - gain)), 0.1, 0.5);
-      gain = gain_at(t);
-    }
+    return best;
   }
 
-  void update_spread(const Vector& moved, const Vector& flattened) {
+  void widen(double factor) {
+    state.spread *= factor;
+    state.log_volume += static_cast<double>(gradient_.size()) / 2 * std::log(factor);
+  }
+
+  // `expected` is the curvature along `moved` that the spread had.
+  void update_spread(const Vector& moved, const Vector& flattened, double expected) {
     const double curvature = moved.dot(flattened);
-    if (!(curvature > 0)) return;
-    Vector predicted = spread * flattened;
+    Vector predicted = state.spread * flattened;
+    if (!(curvature > 0 && predicted.allFinite())) return;
     // BFGS is slow to widen an estimate from the steep start of a climb (Al-Baali 1998).
     const double widening = std::clamp(curvature / flattened.dot(predicted), 1.0, 4.0);
-    spread *= widening;
     predicted *= widening;
     const Vector lean =
         ((1 + flattened.dot(predicted) / curvature) / 2 * moved - predicted) / curvature;
-    if (lean.allFinite()) spread.noalias() += lean * moved.transpose() + moved * lean.transpose();
+    if (!lean.allFinite()) return;
+    widen(widening);
+    state.spread.noalias() += lean * moved.transpose();
+    state.spread.noalias() += moved * lean.transpose();
+    state.log_volume += std::log(expected / widening / curvature) / 2;
   }
 
   Function& f_;
-  Vector gradient_;
-  Vector probe_;
-  bool exact_ = false;
+  bool exact_;
   bool coarse_ = false;
   int slow_steps_ = 0;
+  Vector gradient_;
+  Vector probe_;
+  Vector slopes_;
 };
 
 }  // namespace ptwalk

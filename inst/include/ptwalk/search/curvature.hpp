@@ -2,6 +2,7 @@
 // of that size see past small noise, and still measure a flat or a pointed top.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "../atlas/ellipse_fit.hpp"
@@ -62,34 +63,43 @@ struct Curvature {
   double rise;    // to the top of the quadratic, or infinity if it has none
 };
 
-// The Hessian at `top`, measured along the columns of `axes` in d (d + 1) calls or a few more.
-// Nothing, if the target is not smooth there. Where it bends upward, that counts as downward.
+// The Hessian at `top`, measured along the columns of `axes` in d (d + 1) calls or a few more, or
+// in 2 d with a gradient. Nothing, if the target is not smooth there. Where it bends upward, that
+// counts as downward.
 template <class Function>
 std::optional<Curvature> measure_curvature(Function& f, const Point& top, Matrix axes) {
   const Index d = top.x.size();
   constexpr double step_length = 0.15;  // in standard deviations
   Matrix bend(d, d);
+  Matrix turns = Matrix::Constant(d, d, not_a_number);  // of the gradient, along each axis
   Vector slope(d);
+  std::array<Vector, 2> gradients{turns.col(0), turns.col(0)};
+  const auto at = [&](const Vector& x, int side) {
+    return f.has_gradient() ? f(x, gradients[side]) : f(x);
+  };
   for (Index i = 0; i < d; ++i) {
     double tried = 0;
     const auto fall = [&](double t) {
-      const double up = f(top.x + t * axes.col(i));
-      const double down = f(top.x - t * axes.col(i));
+      const double up = at(top.x + t * axes.col(i), 0);
+      const double down = at(top.x - t * axes.col(i), 1);
       tried = t;
       slope[i] = (up - down) / 2;
       return std::abs(bend(i, i) = 2 * top.log_density - up - down);
     };
     if (!find_length(fall, step_length, square(step_length), 4).second) return std::nullopt;
     axes.col(i) *= tried;
+    turns.col(i) = (gradients[1] - gradients[0]) / 2;
   }
-  Vector step(d);
   for (Index i = 0; i < d; ++i) {
     for (Index j = 0; j < i; ++j) {
-      step = axes.col(i) + axes.col(j);
-      const double up = f(top.x + step);
-      const double both = 2 * top.log_density - up - f(top.x - step);
-      if (!std::isfinite(both)) return std::nullopt;
-      bend(i, j) = bend(j, i) = (both - bend(i, i) - bend(j, j)) / 2;
+      double across = (axes.col(i).dot(turns.col(j)) + axes.col(j).dot(turns.col(i))) / 2;
+      if (std::isnan(across)) {
+        const Vector step = axes.col(i) + axes.col(j);
+        const double up = f(top.x + step);
+        across = (2 * top.log_density - up - f(top.x - step) - bend(i, i) - bend(j, j)) / 2;
+      }
+      if (!std::isfinite(across)) return std::nullopt;
+      bend(i, j) = bend(j, i) = across;
     }
   }
   const Eigen::LLT<Matrix> cholesky(bend);

@@ -5,8 +5,8 @@
 
 #include <array>
 
-#include "../atlas/atlas.hpp"
 #include "../model/transform.hpp"
+#include "peak.hpp"
 
 namespace ptwalk {
 
@@ -36,10 +36,11 @@ struct FlawedPlace {
   }
 };
 
-// Whether the log density jumps by more than `size` over tiny steps. A narrow peak does too, but
+// Whether the log density jumps over tiny steps. A narrow peak does too, but
 // there the jumps grow with the step.
 template <class Function>
-bool jitters(Function& f, const Point& point, double size, Rng& rng) {
+bool jitters(Function& f, const Point& point, Rng& rng) {
+  constexpr double jump = 0.5;
   Vector step(point.x.size());
   const auto largest_bend = [&](double length) {
     double largest = 0;
@@ -53,7 +54,7 @@ bool jitters(Function& f, const Point& point, double size, Rng& rng) {
     return largest;
   };
   const double bend = largest_bend(1e-8);
-  return bend > size && largest_bend(1e-6) < 20 * bend;
+  return bend > jump && largest_bend(1e-6) < 20 * bend;
 }
 
 // The log of how many times closer to a bound a point is than the starts were, in any coordinate.
@@ -64,6 +65,20 @@ inline double collapse(const Transform& transform, const Vector& v) {
     if (std::isfinite(bound)) most = std::max(most, (std::abs(v[j]) - 2) * transform.scale[j]);
   }
   return most;
+}
+
+// Whether a climb that has not ended is on its way up a singularity: it is a million times closer
+// to a bound than the starts were.
+inline bool is_singular(const Vector& v, const Transform& transform) {
+  return collapse(transform, v) > 2 * light_log_mass;
+}
+
+// Whether a peak lies against a bound, and is a sliver. One that a climb turned back from is that
+// only when it has run out of digits.
+inline bool is_spike(const Peak& peak, const Transform& transform) {
+  const double sliver = peak.summit == Summit::likely ? 1e-5 : 1e-11;
+  return collapse(transform, peak.top.x) > light_log_mass &&
+         peak.outline.metric.lower.diagonal().minCoeff() < sliver;
 }
 
 }  // namespace ptwalk

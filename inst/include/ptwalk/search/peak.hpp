@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "../estimate/coverage.hpp"
-#include "../estimate/modes.hpp"
+#include "../estimate/merge_tree.hpp"
 
 namespace ptwalk {
 
@@ -17,6 +17,7 @@ struct Peak {
   double log_mass = -infinity;
   int scouts = 0;      // that reached it from elsewhere
   Count found_at = 0;  // the calls of the search by then
+  double mode = -1;    // its key in the kernel's map, if that holds it
 
   Peak() = default;
 
@@ -25,11 +26,15 @@ struct Peak {
       : outline(std::move(shape)), top(std::move(highest)), summit(kind), level(mean_log_density) {
     const auto d = static_cast<double>(outline.dimension());
     log_mass = level + outline.log_volume() + d / 2 * (1 + std::log(2 * pi));
-    outline.df = smooth() ? 6 + d : 5 + d / 4;  // the less is known, the heavier the tails
+    outline.df =
+        lightest_df(outline.dimension()) / (smooth() ? 2 : 4);  // the less known, the heavier
   }
 
   // Whether `top` is a regular maximum, and `outline` its Laplace approximation.
   bool smooth() const { return summit == Summit::certain; }
+
+  // The squared distance, and the fall in log density, within which a point is in its bulk.
+  double bulk() const { return (smooth() ? 3 : 1) * static_cast<double>(2 + top.x.size()); }
 
   // Whether it is a regular maximum that has the point within its outline, and not far above it.
   bool explains(const Point& point) const {
@@ -47,6 +52,7 @@ struct Peak {
     visit("log_mass", log_mass);
     visit("scouts", scouts);
     visit("found_at", found_at);
+    visit("mode", mode);
   }
 };
 

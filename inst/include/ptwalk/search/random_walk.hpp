@@ -21,14 +21,12 @@ class AdaptiveRandomWalk {
         noise_(point.x.size()),
         move_(point.x.size()) {}
 
-  // One step on the target raised to the power 1 / temperature.
-  void step(double temperature = 1) {
+  void step() {
     rng_.fill_normal(noise_);
     move_.noalias() = steps_ * noise_;
     proposal_.x = point.x + move_;
     proposal_.log_density = f_(proposal_.x);
-    const double chance =
-        std::exp(std::min(0.0, (proposal_.log_density - point.log_density) / temperature));
+    const double chance = std::exp(std::min(0.0, proposal_.log_density - point.log_density));
     if (rng_.uniform() < chance) std::swap(point, proposal_);
 
     // The step's direction is stretched if it was easily accepted, and shrunk if not.
@@ -51,7 +49,7 @@ class AdaptiveRandomWalk {
 
   // The chart that its steps imply, corrected by a path that it took.
   Chart chart_of(const Draws& path) const {
-    Chart chart{path.matrix().rowwise().mean(), triangular_factor(steps_ / best_step())};
+    Chart chart{path.matrix().rowwise().mean(), Metric(triangular_factor(steps_ / best_step()))};
     Chart fitted = chart;
     update_ellipse(fitted, WeightedDraws::equal(path.matrix(), infinity));
     // A short path understates a width more often than it overstates it.

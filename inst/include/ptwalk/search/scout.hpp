@@ -1,28 +1,29 @@
 // A scout as plain data: its orders, its tape so far, and what it found.
 #pragma once
 
-#include <vector>
-
+#include "../mass/outward.hpp"
 #include "flaws.hpp"
 #include "start_rules.hpp"
+#include "tape.hpp"
 
 namespace ptwalk {
 
 struct Scout {
-  enum class Result { pending, nothing, known, found, unfinished, flawed };
+  // To map a place takes many calls. So a scout whose climb has ended is `waiting` until the search
+  // has seen that no other is mapping the same one.
+  enum class Result { pending, waiting, nothing, known, found, flawed };
 
   Rng rng;
   StartRule rule = StartRule::start;
-  Vector start;        // to try first, if not empty
+  double turn = 0;     // its place among the scouts of its rule, spread evenly from 0 to 1
+  Vector start;        // if the rule does not draw one
   int coordinate = 0;  // of a scan, and how many points it has
   int scan_length = 0;
   int known_peaks = 0;  // when it was sent
-  Count allowance = 0;  // of calls, in all
-  Count limit = 0;      // and by the end of this round
+  bool may_map = false;
 
-  std::vector<double> tape;
-  Count calls = 0;
-  Count cost = 0;  // the calls of this round that it did not read back
+  Tape tape;
+  Count paid = 0;  // the calls of its tape that the search has counted
   Tally tally;
 
   Result result = Result::pending;
@@ -30,24 +31,24 @@ struct Scout {
   int crests = 0;    // that its scan saw
   int origin = -1;   // the peak that it set out from
   int reached = -1;  // the peak, if it was known
-  Peak found;        // if it was new; or just its `top`, if it is unfinished or flawed
-  Point shoulder;    // where its climb first came nearly as high as that peak
+  Peak found;        // if it was new. For an outward walk, the mode to set out from.
+  Tails tails;
 
-  bool done() const { return result != Result::pending || calls >= limit; }
+  bool done() const { return result != Result::pending || tape.calls() >= tape.limit; }
+  bool under_way() const { return result == Result::pending || result == Result::waiting; }
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("rng", rng);
     visit("rule", rule);
+    visit("turn", turn);
     visit("start", start);
     visit("coordinate", coordinate);
     visit("scan_length", scan_length);
     visit("known_peaks", known_peaks);
-    visit("allowance", allowance);
-    visit("limit", limit);
+    visit("may_map", may_map);
     visit("tape", tape);
-    visit("calls", calls);
-    visit("cost", cost);
+    visit("paid", paid);
     visit("tally", tally);
     visit("result", result);
     visit("flaw", flaw);
@@ -55,12 +56,13 @@ struct Scout {
     visit("origin", origin);
     visit("reached", reached);
     visit("found", found);
-    visit("shoulder", shoulder);
+    visit("sightings", tails.sightings);
+    visit("endless", tails.endless);
   }
 };
 
 constexpr std::array<const char*, 6> names_of(Scout::Result /*any*/) {
-  return {"pending", "nothing", "known", "found", "unfinished", "flawed"};
+  return {"pending", "waiting", "nothing", "known", "found", "flawed"};
 }
 
 }  // namespace ptwalk

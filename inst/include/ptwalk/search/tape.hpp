@@ -1,9 +1,13 @@
 // Lets a scout stop after any evaluation and go on later, although it is written as ordinary loops.
 //
-// A scout is a pure function of its seed and of the values that the target returned. So those
-// values, its tape, are its whole state: to go on, it runs again and reads them back.
+// A scout is a pure function of its seed, of what the search knows and of the values that the
+// target returned. So those values, its tape, are its whole state: to go on, it runs again and
+// reads them back. They are kept by their points, since a peak found meanwhile may change the
+// scout's way.
 #pragma once
 
+#include <cstring>
+#include <unordered_map>
 #include <vector>
 
 #include "../base/deadline.hpp"
@@ -14,93 +18,98 @@ namespace ptwalk {
 struct Paused {};  // the time slice or the round is over
 struct Spent {};   // the scout has used its allowance
 
+struct Tape {
+  std::vector<double> marks;  // of the points
+  std::vector<Index> starts;  // of their entries in `values`
+  std::vector<double> values;
+  Count allowance = 0;  // of calls, in all
+  Count limit = 0;      // and by the end of this round
+
+  Count calls() const { return size_of(marks); }
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("marks", marks);
+    visit("starts", starts);
+    visit("values", values);
+    visit("allowance", allowance);
+    visit("limit", limit);
+  }
+};
+
 class Taped {
  public:
-  // It pauses once it has made `limit` calls, and is spent at `allowance`. `cost` counts those that
-  // it adds to the tape.
-  Taped(Model& model, const Vector& anchor, std::vector<double>& tape, Count& cost, Count limit,
-        Count allowance, Deadline& deadline)
-      : model_(model),
-        anchor_(anchor),
-        tape_(tape),
-        cost_(cost),
-        limit_(limit),
-        allowance_(allowance),
-        deadline_(deadline) {}
+  Taped(Model& model, const Vector& anchor, Tape& tape, Deadline& deadline)
+      : model_(model), anchor_(anchor), tape_(tape), deadline_(deadline) {
+    entries_.reserve(2 * tape.marks.size());
+    for (int i = 0; i < tape.calls(); ++i) entries_.emplace(tape.marks[i], tape.starts[i]);
+  }
 
-  Count calls() const { return calls_; }
-  Count remaining() const { return allowance_ - calls_; }
+  Count remaining() const { return tape_.allowance - asked_; }
   const Point& best() const { return best_; }
+  bool has_gradient() const { return model_.has_gradient(); }
 
   double operator()(const Vector& x) {
-    if (!replays(x, 1)) record(x, model_(x, anchor_));
-    const double value = tape_[position_++];
-    if (value > best_.log_density) best_ = {x, value};
-    return value;
+    return *entry(x, Kind::value, [&] { return model_(x, anchor_); });
+  }
+
+  double operator()(const Vector& x, Vector& gradient) {
+    const double* values = entry(x, Kind::gradient, [&] { return model_(x, anchor_, slopes_); });
+    gradient = Vector::Map(values + 1, x.size());
+    return *values;
   }
 
   double with_other_noise(const Vector& x) {
-    if (!replays(x, 1)) record(x, model_.with_other_noise(x, anchor_));
-    return tape_[position_++];
-  }
-
-  bool has_gradient() const { return model_.has_gradient(); }
-
-  bool gradient(const Vector& x, Vector& out) {
-    if (!replays(x, out.size())) {
-      if (!model_.gradient(x, out)) out.setConstant(not_a_number);
-      record(x, out[0]);
-      tape_.insert(tape_.end(), out.data() + 1, out.data() + out.size());
-    }
-    out = Eigen::Map<const Vector>(&tape_[position_], out.size());
-    position_ += out.size();
-    return out.allFinite();
+    return *entry(x, Kind::other_noise, [&] { return model_.with_other_noise(x, anchor_); });
   }
 
  private:
-  // Each entry starts with a mark of its point. A tape stops matching, and is cut there, where a
-  // peak found since has changed the scout's way, or on a platform that rounds otherwise.
-  static double mark(const Vector& x) { return x.allFinite() ? x.sum() : 0; }
+  enum class Kind : std::uint64_t { value, gradient, other_noise };
 
-  bool replays(const Vector& x, std::size_t values) {
-    if (calls_ >= allowance_) throw Spent{};
-    if (calls_ >= limit_) throw Paused{};
-    if (position_ + values < tape_.size() && tape_[position_] == mark(x)) {
-      model_.allow_interrupt();
-      ++calls_;
-      ++position_;
-      return true;
+  // A hash that a double holds exactly.
+  static double mark_of(const Vector& x, Kind kind) {
+    auto hash = static_cast<std::uint64_t>(kind);
+    for (Index j = 0; j < x.size(); ++j) {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, x.data() + j, sizeof bits);
+      hash = detail::splitmix64(bits ^= hash);
     }
-    tape_.resize(position_);
-    if (live_) {
-      if (deadline_.passed()) throw Paused{};
-    } else {
-      live_ = true;
-      if (position_ > 0)
-        deadline_.extend(2 * deadline_.elapsed());  // so that replays stay a minor cost
-    }
-    ++calls_;
-    return false;
+    return static_cast<double>(hash >> (64U - std::numeric_limits<double>::digits));
   }
 
-  void record(const Vector& x, double value) {
-    tape_.push_back(mark(x));
-    tape_.push_back(value);
-    ++cost_;
-    ++position_;
+  template <class Evaluate>
+  const double* entry(const Vector& x, Kind kind, Evaluate&& evaluate) {
+    if (asked_++ >= tape_.allowance) throw Spent{};
+    const double mark = mark_of(x, kind);
+    auto found = entries_.find(mark);
+    if (found == entries_.end()) {
+      if (tape_.calls() >= tape_.limit || (live_ && deadline_.passed())) throw Paused{};
+      // So that replays stay a minor cost.
+      if (!std::exchange(live_, true) && asked_ > 1) deadline_.extend(2 * deadline_.elapsed());
+      const double value = evaluate();
+      found = entries_.emplace(mark, tape_.values.size()).first;
+      tape_.marks.push_back(mark);
+      tape_.starts.push_back(found->second);
+      tape_.values.push_back(value);
+      if (kind == Kind::gradient)
+        tape_.values.insert(tape_.values.end(), slopes_.data(), slopes_.data() + x.size());
+    } else {
+      model_.allow_interrupt();
+    }
+    const double* values = &tape_.values[found->second];
+    if (*values > best_.log_density) best_ = {x, *values};
+    return values;
   }
 
   Model& model_;
   const Vector& anchor_;
-  std::vector<double>& tape_;
-  Count& cost_;
-  Count limit_;
-  Count allowance_;
+  Tape& tape_;
   Deadline& deadline_;
-  std::size_t position_ = 0;
-  Count calls_ = 0;
+  std::unordered_map<double, Index> entries_;
+  Count asked_ = 0;
   bool live_ = false;
   Point best_;
+  Vector slopes_;
 };
 
 }  // namespace ptwalk

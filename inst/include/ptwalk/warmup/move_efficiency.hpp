@@ -15,11 +15,17 @@ struct MoveEfficiency {
   Vector cost;
   Vector accepted;
 
+  // Of the steps from where rho is high: how far they changed log rho, and their cost.
+  Vector freed;
+  Vector stuck_cost;
+
   MoveEfficiency() = default;
   MoveEfficiency(Index dimension, Index arms)
       : moved(Matrix::Zero(dimension + 2, arms)),
         cost(Vector::Zero(arms)),
-        accepted(Vector::Zero(arms)) {}
+        accepted(cost),
+        freed(cost),
+        stuck_cost(cost) {}
 
   bool empty() const { return moved.size() == 0; }
 
@@ -29,12 +35,19 @@ struct MoveEfficiency {
     moved += more.moved;
     cost += more.cost;
     accepted += more.accepted;
+    freed += more.freed;
+    stuck_cost += more.stuck_cost;
   }
 
-  void fade(double factor) {
+  // The moves' worth changes with the atlas. Steps from where rho is high are few, so they count
+  // for longer.
+  void fade() {
+    constexpr double factor = 0.35;
     moved *= factor;
     cost *= factor;
     accepted *= factor;
+    freed *= std::sqrt(factor);
+    stuck_cost *= std::sqrt(factor);
   }
 
   // For each call. An arm that has had only a few has yet to prove itself.
@@ -49,33 +62,43 @@ struct MoveEfficiency {
     visit("moved", moved);
     visit("cost", cost);
     visit("accepted", accepted);
+    visit("freed", freed);
+    visit("stuck_cost", stuck_cost);
   }
 };
 
 // Follows a chain's first point, and adds each of its steps to a MoveEfficiency.
 class JumpDistance {
  public:
-  JumpDistance(const Atlas& atlas, const Side& side)
-      : atlas_(atlas), side_(side), d_(atlas[0].dimension()) {
+  // `apart` is the chance that two draws of the target are in different regions.
+  JumpDistance(const Kernel& kernel, const Side& side, double apart)
+      : atlas_(kernel.atlas),
+        side_(side),
+        high_(kernel.moves.high_log_rho + 1),
+        d_(atlas_[0].dimension()),
+        apart_(apart) {
+    const Atlas& atlas = atlas_;
     const Vector weights = region_weights(atlas);
     centres_ = precisions_ = Matrix::Zero(d_, weights.size());
     for (const Chart& chart : atlas)
       centres_.col(chart.region) += chart.weight / weights[chart.region] * chart.centre;
     for (const Chart& chart : atlas) {
-      precisions_.col(chart.region) += chart.weight / weights[chart.region] *
-                                       (chart.factor.rowwise().squaredNorm() +
-                                        (chart.centre - centres_.col(chart.region)).cwiseAbs2());
+      precisions_.col(chart.region) +=
+          chart.weight / weights[chart.region] *
+          (chart.metric.variances() + (chart.centre - centres_.col(chart.region)).cwiseAbs2());
     }
     precisions_ = precisions_.cwiseSqrt().cwiseInverse();
     levels_ = weights.array().log();
     for (const Chart& chart : atlas)
       levels_[chart.region] -= chart.weight / weights[chart.region] * chart.log_volume();
-    apart_ = 1 - weights.squaredNorm();
     follow();
   }
 
   // Takes up the point as it is now.
-  void follow() { region_ = read(reading_); }
+  void follow() {
+    region_ = read(reading_);
+    log_rho_ = side_.log_rho();
+  }
 
   void note(const Outcome& outcome, MoveEfficiency& efficiency) {
     constexpr double independent = 2;  // the squared distance between two independent draws
@@ -86,6 +109,11 @@ class JumpDistance {
     efficiency.cost[outcome.arm] += cost;
     // With nearly all the weight in one region, there is no crossing to wait for.
     if (apart_ < seldom_apart) moved[d_ + 1] += independent * cost;
+    const double before = std::exchange(log_rho_, side_.log_rho());
+    if (before > high_) {
+      efficiency.stuck_cost[outcome.arm] += cost;
+      efficiency.freed[outcome.arm] += std::min(square(log_rho_ - before), longest);
+    }
     if (!outcome.accepted) return;
     ++efficiency.accepted[outcome.arm];
     const int region = read(next_);
@@ -108,11 +136,13 @@ class JumpDistance {
 
   const Atlas& atlas_;
   const Side& side_;
+  double high_;
+  double log_rho_ = 0;
   Index d_;
+  double apart_;
   Matrix centres_;
   Matrix precisions_;
-  Vector levels_;     // of the log density in each region, up to a constant
-  double apart_ = 0;  // the chance that two draws are in different regions
+  Vector levels_;  // of the log density in each region, up to a constant
   Vector reading_;
   Vector next_;
   int region_ = 0;
@@ -163,7 +193,10 @@ inline MoveProbabilities choose_moves(const Kernel& kernel, const MoveEfficiency
     const double local_share = square(refused) / 2;
     const Vector best_local = detail::best_mix(rates.topRows(rates.rows() - 1), local);
     measured = (1 - local_share) * detail::best_mix(rates, mix) + local_share * best_local;
-    local = (local + best_local) / 2;
+    // An escape should do what has freed chains before, which is seldom what serves elsewhere.
+    const Vector freeing = (efficiency.freed.array() + 0.1) / (efficiency.stuck_cost.array() + 10);
+    const Vector best_escape = (local.array() > 0).select(freeing.array().square(), 0);
+    local = (local + best_local + 2 * best_escape / best_escape.sum()) / 4;
   }
   mix = spread * mix + (1 - spread) * measured;
   // The weights of the regions and the evidence are estimated from fresh draws.
@@ -176,10 +209,9 @@ inline MoveProbabilities choose_moves(const Kernel& kernel, const MoveEfficiency
   }
 
   // The second point matters only to the moves that pivot about it.
-  constexpr double least_pivot = 0.005;
-  moves.pivot = least_pivot;
-  for (const Move& move : {traverse_move, walk_move, whitened_move})
-    moves.pivot += mix[arm_of(moves, move)] / 4;
+  moves.pivot = 0;
+  for (int arm = 0; arm < mix.size(); ++arm)
+    moves.pivot += move_named(moves.arms[arm].move).pivots ? mix[arm] / 4 : 0;
   return moves;
 }
 

@@ -1,146 +1,140 @@
-// Refits the regions from what a round showed of them.
+// Refits the regions to what the archive shows of them.
 #pragma once
 
 #include <vector>
 
+#include "../model/transform.hpp"
+#include "archive.hpp"
 #include "assemble.hpp"
-#include "weigh_round.hpp"
 
 namespace ptwalk {
 
-// How many points of each kind a round records: enough for a covariance, or for a few terms in each
-// coordinate of each chart, and no more than fit in 8 MB.
+// How many points a fit can use: enough for a covariance, or for a few terms in each coordinate of
+// each chart, and no more than fit in 8 MB.
 inline Index wanted_points(Index dimension, int charts, double misfit) {
   const Index each = misfit < small_misfit ? 1 : 3;
   return std::min<Index>(each * (400 + 20 * dimension + 50 * std::min<Index>(charts, 30)),
                          1000000 / dimension);
 }
 
+// The mean misfit of the regions, by mass. One that is not known counts as very large.
+inline double mean_misfit(const Regions& regions) {
+  constexpr double unknown = 10;
+  const std::vector<double> shares = mass_shares(regions);
+  double mean = 0;
+  for (int r = 0; r < size_of(regions); ++r)
+    mean += shares[r] * std::min(regions[r].misfit, unknown);
+  return mean;
+}
+
 namespace detail {
 
-// A region's draws, of this round and earlier ones, but for some new ones that judge the fit.
-struct Evidence {
+// A region with its draws, of which some of the newest are kept back to judge a fit.
+struct Fitting {
+  Region region;
   WeightedDraws fitting;
   WeightedDraws judging;
-  double visits = 0;
+
+  WeightedDraws all() const { return fitting.joined(judging); }
 };
 
-inline void update_mass(Region& region, const RegionReading& reading) {
-  constexpr double least_support = 3;
-  if (reading.proposals < least_support) return;
-  if (reading.support < least_support) {
-    // A few proposals can show that there is mass, but hardly that there is none.
-    if (region.support < least_support || reading.log_mass > region.log_mass + 2) {
-      region.log_mass = std::max(reading.log_mass, region.log_mass - 0.5);
-    }
-    return;
-  }
-  const double memory = std::abs(reading.log_mass - region.log_mass) < 1 ? region.support / 2 : 0;
-  region.support = memory + reading.support;
-  region.log_mass += (reading.log_mass - region.log_mass) * reading.support / region.support;
-}
-
-// Earlier rounds saw less of the target, so they count for less than their size.
-inline Evidence take_reading(Region& region, const RegionReading& reading) {
-  constexpr double fading = 0.6;
-  update_mass(region, reading);
+inline Fitting take_reading(Region region, const Reading& reading, Index room, Rng& rng) {
   const WeightedDraws& draws = reading.draws;
-  if (draws.size() == 0) return {region.memory, {}};
-  region.misfit = reading.misfit;
-  if (reading.last_draw.x.size() > 0) region.resident = reading.last_draw;
-  const WeightedDraws earlier = region.memory.weighing(fading * region.memory.effective());
-  const WeightedDraws fresh = draws.weighing(draws.effective());
-  auto [judging, fitting] = fresh.cut_out(0.35, 0.65);
-  region.memory = earlier.joined(fresh);
-  return {earlier.joined(fitting), std::move(judging), reading.visits};
+  if (draws.size() == 0) return {region, {}, {}};
+  // An estimate moves the mass only as far as the overlap behind it warrants.
+  const double most = square(reading.support);
+  region.log_mass += std::clamp(reading.log_mass - region.log_mass, -most, most);
+  region.effective = std::max(region.effective, draws.effective());
+  const int typical = draws.spaced(1)[0];
+  if (reading.visits > 0) region.resident = draws.point(typical);
+
+  // A mass from few points is noisy, and can hide a slight misfit. Half the variance of log rho is
+  // then about the same, and needs no mass.
+  const double level = draws.mean(reading.log_rho);
+  const double by_spread = draws.mean((reading.log_rho.array() - level).square()) / 2;
+  region.misfit = std::max(level - reading.log_mass, std::min(by_spread, small_misfit));
+
+  WeightedDraws rest = draws;
+  for (const int i : reading.unseen) rest.weights[i] = 0;
+  return {region, thinned(rest.share(Vector::Ones(rest.size())), room, rng),
+          draws.pick(reading.unseen)};
 }
 
-// Pools the regions that `members` lists into one, by their shares.
-inline void pool_regions(const std::vector<int>& members, const std::vector<double>& shares,
-                         const Regions& regions, const std::vector<Evidence>& evidence,
-                         Region& whole, Evidence& of_whole) {
+// Several regions as one, each with its share of the draws.
+inline Fitting pooled(const std::vector<const Fitting*>& parts, const std::vector<double>& shares) {
   const double total = as_vector(shares).sum();
-  const auto gather = [&](auto&& of_member) {
-    std::vector<WeightedDraws> sets;
-    sets.reserve(members.size());
-    for (const int r : members) sets.push_back(of_member(r));
-    return pooled(std::move(sets), shares);
-  };
-  whole = {};
-  whole.misfit = 0;
-  of_whole = {gather([&](int r) { return evidence[r].fitting; }),
-              gather([&](int r) { return evidence[r].judging; })};
-  whole.memory = gather([&](int r) { return regions[r].memory; });
-  whole.resident =
-      regions[members[std::max_element(shares.begin(), shares.end()) - shares.begin()]].resident;
-  for (int i = 0; i < size_of(members); ++i) {
-    const Region& region = regions[members[i]];
-    whole.log_mass = log_add(whole.log_mass, region.log_mass);
-    whole.support += region.support;
-    whole.misfit += shares[i] / total * std::min(region.misfit, 10.0);
-    of_whole.visits += evidence[members[i]].visits;
+  Fitting whole{
+      parts[std::max_element(shares.begin(), shares.end()) - shares.begin()]->region, {}, {}};
+  Region& one =
+      whole.region = {{}, -infinity, whole.region.resident, 0, 0, whole.region.tails_walked};
+  std::vector<WeightedDraws> fitting;
+  std::vector<WeightedDraws> judging;
+  for (int i = 0; i < size_of(parts); ++i) {
+    const Region& region = parts[i]->region;
+    one.log_mass = log_add(one.log_mass, region.log_mass);
+    one.effective += region.effective;
+    one.misfit += shares[i] / total * std::min(region.misfit, negligible_log_mass(0));
     for (Chart chart : region.charts) {
       chart.weight *= std::max(shares[i] / total, 1e-12);
-      whole.charts.push_back(std::move(chart));
+      one.charts.push_back(std::move(chart));
     }
+    const double fitted = parts[i]->fitting.weights.sum();
+    fitting.push_back(parts[i]->fitting.weighing(shares[i] * fitted));
+    judging.push_back(parts[i]->judging.weighing(shares[i] * (1 - fitted)));
   }
-  normalise_weights(whole.charts);
+  normalise_weights(one.charts);
+  whole.fitting = ptwalk::pooled(std::move(fitting));
+  whole.judging = ptwalk::pooled(std::move(judging));
+  return whole;
 }
 
-// A region that much of its mass could as well be another's joins it.
-inline void merge_overlapping(Regions& regions, std::vector<Evidence>& evidence,
-                              const std::vector<RegionReading>& readings) {
-  constexpr double much = 0.1;
-  Islands islands(size_of(regions));
-  for (int r = 0; r < size_of(regions); ++r) {
-    if (readings[r].overlap > much && readings[r].draws.effective() > 3)
-      islands.join(r, readings[r].neighbour);
-  }
-  const std::vector<double> all_shares = mass_shares(regions);
-  Regions merged;
-  std::vector<Evidence> merged_evidence;
-  for (int r = 0; r < size_of(regions); ++r) {
-    if (islands.of(r) != r) continue;
-    std::vector<int> members;
-    std::vector<double> shares;
-    for (int other = r; other < size_of(regions); ++other) {
+// Pools the parts that are on one island.
+inline void pool_islands(std::vector<Fitting>& parts, const Islands& islands,
+                         const std::vector<double>& shares) {
+  std::vector<Fitting> merged;
+  for (int r = 0; r < size_of(parts); ++r) {
+    std::vector<const Fitting*> members;
+    std::vector<double> their_shares;
+    for (int other = r; other < size_of(parts) && islands.of(r) == r; ++other) {
       if (islands.of(other) != r) continue;
-      members.push_back(other);
-      shares.push_back(std::max(all_shares[other], 1e-100));
+      members.push_back(&parts[other]);
+      their_shares.push_back(std::max(shares[other], 1e-100));
     }
-    if (members.size() == 1) {
-      merged.push_back(std::move(regions[r]));
-      merged_evidence.push_back(std::move(evidence[r]));
-    } else {
-      pool_regions(members, shares, regions, evidence, merged.emplace_back(),
-                   merged_evidence.emplace_back());
-    }
+    if (members.size() > 1) merged.push_back(pooled(members, their_shares));
+    if (members.size() == 1) merged.push_back(std::move(parts[r]));
   }
-  regions = std::move(merged);
-  evidence = std::move(merged_evidence);
+  parts = std::move(merged);
 }
 
-inline void refit_region(Region& region, const Evidence& evidence, const Poll& poll) {
+inline Regions regions_of(const std::vector<Fitting>& parts) {
+  Regions regions;
+  for (const Fitting& part : parts) regions.push_back(part.region);
+  return regions;
+}
+
+inline void refit_region(Fitting& part, const Warps& bounded, const Poll& poll) {
+  Region& region = part.region;
   Atlas& charts = region.charts;
-  if (evidence.judging.size() == 0 || evidence.fitting.size() == 0) return;
+  if (part.judging.size() == 0 || part.fitting.size() == 0) return;
   if (region.misfit < slight_misfit && charts.size() == 1) return;
-  const double effective = evidence.fitting.effective();
+  const double effective = part.fitting.effective();
   const bool poor = region.misfit > small_misfit;
   const bool curved =
       std::any_of(charts.begin(), charts.end(), [](const Chart& chart) { return chart.curved(); });
-  MixtureRefit refit(charts, evidence.fitting, evidence.judging, poll);
+  MixtureRefit refit(charts, part.fitting, part.judging, poll);
   refit.prune();
 
   bool changed = false;
-  const bool bending =
-      (poor || curved) && can_bend(evidence.fitting) && region.bending.due(effective);
+  const bool bending = (poor || curved) && can_bend(part.fitting) && region.bending.due(effective);
   const bool bent = refit.update(bending);
   if (bending) {
+    const Warps warps = warps_for(part.fitting, bounded);
     changed = poor && refit.unite(false);
+    changed = (poor && !warps.empty() && refit.unite(false, warps)) || changed;
     region.bending.note(bent || changed);
     changed = changed || (bent && !curved);
   }
-  if (region.misfit > large_misfit && can_turn(evidence.fitting) && region.turning.due(effective)) {
+  if (region.misfit > large_misfit && can_turn(part.fitting) && region.turning.due(effective)) {
     const bool turned = refit.unite(true);
     region.turning.note(turned);
     changed = changed || turned;
@@ -153,113 +147,95 @@ inline void refit_region(Region& region, const Evidence& evidence, const Poll& p
     if (poor && region.splitting.due(effective)) region.splitting.note(refit.split(most));
     if (poor || curved) refit.patch(region.log_mass);
   }
-  if (poor || charts.size() > 1) update_ellipses(charts, region.memory, true);
+  if (poor || charts.size() > 1) update_ellipses(charts, part.all(), true);
 }
 
 // Offers one curve in place of all the regions that it can describe. Where modes combine, it then
 // holds those that nothing has seen as well. Gives whether it was taken.
-inline bool unite_regions(Regions& regions, const std::vector<Evidence>& evidence,
+inline bool unite_regions(std::vector<Fitting>& parts, const std::vector<double>& shares,
                           const Poll& poll) {
-  // The mass of a region whose walkers have left its charts is a poor guess, so their visits count
-  // too.
-  std::vector<double> shares = mass_shares(regions);
-  double visits = 0;
-  for (const Evidence& one : evidence) visits += one.visits;
-  std::vector<int> members(regions.size());
-  for (int r = 0; r < size_of(regions); ++r) {
-    members[r] = r;
-    shares[r] += evidence[r].visits / (visits + 1);
-  }
-  Region whole;
-  Evidence all;
-  pool_regions(members, shares, regions, evidence, whole, all);
-  if (!can_bend(all.fitting)) return false;
-  const Atlas one = polished(with_curve(common_outline(whole.charts), fit_curve(all.fitting, poll)),
-                             all.fitting, all.judging);
+  std::vector<const Fitting*> all(parts.size());
+  for (int r = 0; r < size_of(parts); ++r) all[r] = &parts[r];
+  const Fitting whole = pooled(all, shares);
+  const WeightedDraws& draws = whole.fitting;
+  if (!can_bend(draws)) return false;
+  const Atlas one =
+      polished(with_curve(common_outline(whole.region.charts), fit_curve(draws, poll)), draws,
+               whole.judging);
 
-  // A region is described if rho is not much higher at its draws than the mass of the whole.
-  constexpr double tolerated = 3;
+  // A region is described if the curve does not lack its resident.
   const AtlasDensity log_q(one);
-  const double usual =
-      all.fitting.mean(all.fitting.log_density - Membership(one, all.fitting.points).log_q);
-  Regions rest;
+  const double usual = draws.mean(draws.log_density - log_density_at(one, draws.points));
   Atlas candidate = one;
-  std::vector<double> member_shares;
-  members.clear();
-  for (int r = 0; r < size_of(regions); ++r) {
-    const Point& resident = regions[r].resident;
-    if (resident.log_density - log_q(resident.x) < usual + tolerated) {
+  candidate[0].weight = 0;
+  Islands islands(size_of(parts));
+  std::vector<int> members;
+  for (int r = 0; r < size_of(parts); ++r) {
+    const Region& region = parts[r].region;
+    if (region.resident.log_density - log_q(region.resident.x) < usual + lacking_excess) {
       members.push_back(r);
-      member_shares.push_back(shares[r]);
+      islands.join(r, members[0]);
+      candidate[0].weight += shares[r];
       continue;
     }
-    rest.push_back(regions[r]);
-    for (Chart chart : regions[r].charts) {
-      chart.weight *= std::max(shares[r] / 2, 1e-12);
-      candidate.push_back(std::move(chart));
-    }
+    for (const Chart& chart : region.charts)
+      candidate.emplace_back(chart).weight *= std::max(shares[r], 1e-12);
   }
   if (members.size() < 2) return false;
-  candidate[0].weight = as_vector(member_shares).sum() / 2;
   normalise_weights(candidate);
   // Calls matter more than time, so a long list of charts is allowed to cost only so much.
-  constexpr double most_saved = 0.1;
-  const double price = std::max(price_of(candidate) - price_of(whole.charts), -most_saved);
-  if (!HeldOut(all.judging, whole.charts).prefers(candidate, price)) return false;
-
-  pool_regions(members, member_shares, regions, evidence, whole, all);
-  whole.charts = one;
-  whole.support = 0;
-  rest.push_back(std::move(whole));
-  regions = std::move(rest);
+  const double price = std::max(price_of(candidate) - price_of(whole.region.charts), -small_misfit);
+  if (!HeldOut(whole.judging, whole.region.charts).prefers(candidate, price)) return false;
+  pool_islands(parts, islands, shares);
+  parts[members[0]].region.charts = one;
   return true;
 }
 
 }  // namespace detail
 
-// The mean misfit of the regions, by mass.
-inline double mean_misfit(const Regions& regions) {
-  constexpr double unknown = 10;
-  const std::vector<double> shares = mass_shares(regions);
-  double mean = 0;
-  for (int r = 0; r < size_of(regions); ++r)
-    mean += shares[r] * std::min(regions[r].misfit, unknown);
-  return mean;
-}
-
-// `uniting` paces the offers of one curve for all.
-inline void refit(Regions& regions, const std::vector<RegionReading>& readings, Patience& uniting,
-                  Rng& rng, const Executor& executor) {
-  std::vector<detail::Evidence> evidence;
-  evidence.reserve(regions.size());
-  for (int r = 0; r < size_of(regions); ++r)
-    evidence.push_back(detail::take_reading(regions[r], readings[r]));
-  detail::merge_overlapping(regions, evidence, readings);
-  executor.share(size_of(regions), [&](int r, int /*thread*/) {
-    detail::refit_region(regions[r], evidence[r], executor.poll);
+// Gives draws that stand for the whole target. `uniting` paces the offers of one curve for all.
+inline WeightedDraws refit(Regions& regions, const std::vector<Reading>& readings,
+                           const Transform& transform, Patience& uniting, Rng& rng,
+                           const Executor& executor) {
+  constexpr double much_overlap = 0.1;
+  const Index d = regions[0].resident.x.size();
+  Warps bounded;
+  for (int j = 0; j < d; ++j) {
+    const double odds = transform.below[j] / transform.above[j];
+    if (odds == infinity) bounded.push_back({j, -transform.scale[j], 0});
+    if (odds < infinity) bounded.push_back({j, transform.scale[j], odds});
+  }
+  std::vector<detail::Fitting> parts;
+  Islands islands(size_of(regions));
+  for (int r = 0; r < size_of(regions); ++r) {
+    const Index room = 2 * wanted_points(d, size_of(regions[r].charts), regions[r].misfit);
+    parts.push_back(detail::take_reading(regions[r], readings[r], room, rng));
+    if (readings[r].overlap > much_overlap && readings[r].draws.effective() > 2)
+      islands.join(r, readings[r].neighbour);
+  }
+  detail::pool_islands(parts, islands, mass_shares(detail::regions_of(parts)));
+  executor.share(size_of(parts), [&](int r, int /*thread*/) {
+    detail::refit_region(parts[r], bounded, executor.poll);
   });
 
-  constexpr int short_list = 6;  // fewer regions are first fitted one by one
-  constexpr int long_list = 30;
-  const int heavy = count_heavy(regions);
+  regions = detail::regions_of(parts);
   double effective = 0;
-  for (const detail::Evidence& one : evidence) effective += one.fitting.effective();
-  const double misfit = mean_misfit(regions);
-  const bool ripe = size_of(regions) >= short_list || (heavy > 2 && misfit < 2 * large_misfit);
-  if (ripe && (misfit > small_misfit || heavy > long_list) && uniting.due(effective)) {
-    uniting.note(detail::unite_regions(regions, evidence, executor.poll));
+  for (const detail::Fitting& part : parts) effective += part.fitting.effective();
+  const int heavy = count_heavy(regions);
+  const bool costly = mean_misfit(regions) + heavy * price_of_ellipse > 2 * small_misfit;
+  if (heavy > 2 && costly && uniting.due(effective)) {
+    uniting.note(detail::unite_regions(parts, mass_shares(regions), executor.poll));
+    regions = detail::regions_of(parts);
   }
 
   const std::vector<double> shares = mass_shares(regions);
-  for (int r = 0; r < size_of(regions); ++r) {
-    Region& region = regions[r];
-    const Index d = region.resident.x.size();
-    const auto wanted =
-        static_cast<double>(wanted_points(d, size_of(region.charts), region.misfit));
-    const auto room =
-        static_cast<Index>(3 * wanted * std::max(shares[r], 1.0 / std::max(heavy, 10)));
-    region.memory = thinned(region.memory, std::max(room, 20 * d), rng);
+  std::vector<WeightedDraws> sets;
+  for (int r = 0; r < size_of(parts); ++r) {
+    WeightedDraws own = parts[r].all();
+    if (own.size() == 0) own = lone_draw(regions[r].resident);
+    sets.push_back(own.weighing(shares[r]));
   }
+  return thinned(pooled(std::move(sets)), 2 * wanted_points(d, heavy, mean_misfit(regions)), rng);
 }
 
 }  // namespace ptwalk

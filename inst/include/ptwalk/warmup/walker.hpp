@@ -1,144 +1,149 @@
-// A walker is a chain of warm-up. There are more of them than the run has chains, so that they keep
-// many workers busy and look in many places. In a round each makes some steps, draws some probes,
-// and keeps a record of both.
+// A walker is a short chain of warm-up, which lasts one round. There are more of them than the run
+// has chains, so that they keep many workers busy and look in many places.
 #pragma once
 
+#include <map>
 #include <vector>
 
+#include "archive.hpp"
 #include "move_efficiency.hpp"
-#include "probes.hpp"
 
 namespace ptwalk {
 
 inline constexpr int anywhere = -1;
 
-// A walker favours the light charts of each region, so that the ends of ridges and tails get enough
-// draws to be fitted; and one with a `home` keeps to that region. Gives the factor for each chart.
-// Within a region it averages to 1.
-inline Vector warmup_tilt(const Atlas& atlas, int home) {
-  constexpr double flattening = 0.6;  // 1 would give all charts alike
-  constexpr double least_weight = 1e-3;
-  const Vector plain = region_weights(atlas);
-  Vector tilted = Vector::Zero(plain.size());
-  Vector tilt(size_of(atlas));
-  for (int k = 0; k < size_of(atlas); ++k) {
-    const Chart& chart = atlas[k];
-    tilt[k] =
-        chart.guard ? 1 : std::pow(chart.weight / plain[chart.region] + least_weight, -flattening);
-    tilted[chart.region] += tilt[k] * chart.weight;
-  }
-  for (int k = 0; k < size_of(atlas); ++k) {
-    const int region = atlas[k].region;
-    tilt[k] *= home == anywhere || home == region ? plain[region] / tilted[region] : 0;
-  }
-  return tilt;
-}
+struct Walker {
+  Chain chain;          // its `length` is in calls
+  int home = anywhere;  // the region that it keeps to
+  double apart = 0;     // see JumpDistance
+  Count cost = 0;       // the calls of its steps so far, and one for each that made none
 
-// Every `stride`-th of some independent proposals, with their charts.
-struct Proposals {
-  Count stride = 1;
-  Count made = 0;
-  Draws draws;
-  std::vector<int> charts;
-
-  void note(int chart, const Point& point) {
-    if (made++ % stride != 0) return;
-    draws.add(point.x, point.log_density);
-    charts.push_back(chart);
-  }
-
-  template <class Visit>
-  void fields(Visit&& visit) {
-    visit("stride", stride);
-    visit("made", made);
-    visit("draws", draws);
-    visit("charts", charts);
-  }
-};
-
-struct WarmupRecord {
-  Count stride = 1;  // of the path
+  // It records every so many of its draws, and of its fresh proposals with their charts.
+  Count path_stride = 1;
+  Count fresh_stride = 1;
   Draws path;
-  Proposals fresh;
-  Proposals probes;
+  Draws fresh;
+  std::vector<int> charts;
   MoveEfficiency efficiency;
-  Count cost = 0;  // of its steps, in calls
 
-  // The point of all that it saw at which the atlas fell furthest short.
+  // Of all that it saw, the point at which the atlas fell furthest short.
   Point worst;
   double worst_log_rho = -infinity;
 
   void compare(const Point& point, double log_rho) {
-    if (!(log_rho > worst_log_rho)) return;
-    worst = point;
-    worst_log_rho = log_rho;
+    if (log_rho > worst_log_rho) std::tie(worst, worst_log_rho) = std::pair{point, log_rho};
   }
 
-  template <class Visit>
-  void fields(Visit&& visit) {
-    visit("stride", stride);
-    visit("path", path);
-    visit("fresh", fresh);
-    visit("probes", probes);
-    visit("efficiency", efficiency);
-    visit("cost", cost);
-    visit("worst", worst);
-    visit("worst_log_rho", worst_log_rho);
-  }
-};
-
-struct Walker {
-  Chain chain;
-  int home = anywhere;
-  Count probes = 0;  // to draw in this round
-  WarmupRecord record;
-
-  bool done() const { return chain.steps >= chain.length && record.probes.made >= probes; }
+  bool done() const { return cost >= chain.length; }
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("chain", chain);
     visit("home", home);
-    visit("probes", probes);
-    visit("record", record);
+    visit("apart", apart);
+    visit("cost", cost);
+    visit("path_stride", path_stride);
+    visit("fresh_stride", fresh_stride);
+    visit("path", path);
+    visit("fresh", fresh);
+    visit("charts", charts);
+    visit("efficiency", efficiency);
+    visit("worst", worst);
+    visit("worst_log_rho", worst_log_rho);
   }
 };
 
 inline void advance_walker(Walker& walker, const Workplace& place, Deadline& deadline) {
   Chain& chain = walker.chain;
-  WarmupRecord& record = walker.record;
   const Atlas& atlas = place.kernel.atlas;
-  Stepper stepper(place, chain, warmup_tilt(atlas, walker.home));
+  Vector tilt(walker.home == anywhere ? 0 : size_of(atlas));
+  for (Index k = 0; k < tilt.size(); ++k) tilt[k] = atlas[k].region == walker.home ? 1 : 0;
+  Stepper stepper(place, chain, tilt);
   Step& step = stepper.step();
-  step.on_fresh = [&](int chart, const Point& point, double /*log_rho*/) {
-    record.fresh.note(chart, point);
+  step.on_fresh = [&](int chart, const Point& point, double log_rho) {
+    walker.compare(point, log_rho);
+    if (chain.fresh.used % walker.fresh_stride != 0) return;
+    walker.fresh.add(point.x, point.log_density);
+    walker.charts.push_back(chart);
   };
-  if (record.efficiency.empty())
-    record.efficiency = {step.dimension(), size_of(place.kernel.moves.arms)};
-  JumpDistance distance(atlas, step.first());
-  while (chain.steps < chain.length) {
+  if (walker.efficiency.empty())
+    walker.efficiency = {step.dimension(), size_of(place.kernel.moves.arms)};
+  JumpDistance distance(place.kernel, step.first(), walker.apart);
+  while (!walker.done()) {
     const Outcome outcome = stepper.advance();
-    record.cost += outcome.calls;
-    if (outcome.moved_first) distance.note(outcome, record.efficiency);
+    walker.cost += std::max<Count>(outcome.calls, 1);
+    if (outcome.moved_first) distance.note(outcome, walker.efficiency);
     if (outcome.accepted && !outcome.moved_first) distance.follow();
-    if (chain.steps % record.stride == 0) record.path.add(chain.first.x, chain.first.log_density);
-    record.compare(chain.first, step.first().log_rho());
+    if (chain.steps % walker.path_stride == 0)
+      walker.path.add(chain.first.x, chain.first.log_density);
+    walker.compare(chain.first, step.first().log_rho());
     if (deadline.passed()) return;
   }
+}
 
-  const Vector& weights = step.first().weights;
-  Point& probe = step.proposal[0];
-  while (record.probes.made < walker.probes) {
-    Rng rng = chain.rng;
-    const int chart = rng.pick(weights, weights.sum());
-    draw_probe(atlas[chart].df, rng, step.z);
-    place.atlas.place(chart, step.z, step.scratch, probe.x);
-    probe.log_density = step.model(probe.x, chain.first.x);
-    chain.rng = rng;
-    record.probes.note(chart, probe);
-    record.compare(probe, step.locate_proposal());
-    if (deadline.passed()) return;
+// How many independent draws a path is worth, by a typical coordinate. Accepted proposals are in
+// the archive twice, so it counts for half.
+inline double worth_of(const Draws& path) {
+  constexpr Index most_coordinates = 5;
+  const auto points = path.matrix();
+  std::vector<double> sizes(std::min(points.rows(), most_coordinates));
+  for (int i = 0; i < size_of(sizes); ++i)
+    sizes[i] = effective_size(points.row(i * points.rows() / size_of(sizes)).transpose());
+  return sizes.empty() ? 0 : std::min(quantile(sizes, 0.5), static_cast<double>(path.size())) / 2;
+}
+
+// The strands from `first` to `last` are spread along a chain's points.
+struct Strands {
+  double first = 0;
+  double last = 1;
+
+  double at(Index i, Index count) const {
+    return first + (last - first) * static_cast<double>(i) / static_cast<double>(count);
   }
+};
+
+// Adds a path whose draws are each worth so much. A chain may still be on its way up at first, so
+// they count from the first that is as high as the later ones typically are.
+inline void add_path(Harvest& harvest, const Draws& path, double worth, Strands strands) {
+  if (path.size() == 0) return;
+  const std::vector<double>& heights = path.log_density;
+  const double typical = quantile({heights.begin() + path.size() / 2, heights.end()}, 0.25);
+  const auto points = path.matrix();
+  Index i = 0;
+  while (heights[i] < typical) ++i;
+  for (Index next = i; i < path.size(); i = next) {
+    while (next < path.size() && points.col(next) == points.col(i)) ++next;
+    harvest.add(path.point(i), worth * static_cast<double>(next - i), strands.at(i, path.size()));
+  }
+}
+
+// What the walkers of a round recorded under `atlas`. Where the atlas falls short a walker moves
+// less, and its draws are no less needed, so all that share a home get one worth.
+inline Harvest harvest_of(const std::vector<Walker>& walkers, const Atlas& atlas) {
+  Harvest harvest{atlas, {}, {}, {}, {}};
+  for (Chart& chart : harvest.source) chart.weight = 0;
+  std::map<int, std::pair<double, double>> by_home;
+  for (const Walker& walker : walkers) {
+    by_home[walker.home].first += worth_of(walker.path);
+    by_home[walker.home].second += static_cast<double>(walker.path.size());
+  }
+  const double free =
+      static_cast<double>(std::count_if(walkers.begin(), walkers.end(), [](const Walker& walker) {
+        return walker.home == anywhere;
+      }));
+  for (int w = 0; w < size_of(walkers); ++w) {
+    const Walker& walker = walkers[w];
+    // The free ones come first. A region that has one walker must still have draws in both halves.
+    const Strands strands = walker.home == anywhere ? Strands{w / free, (w + 1) / free} : Strands{};
+    const auto [worth, size] = by_home[walker.home];
+    add_path(harvest, walker.path, worth / size, strands);
+    for (Index i = 0; i < walker.fresh.size(); ++i) {
+      ++harvest.source[walker.charts[i]].weight;
+      if (walker.fresh.log_density[i] > -infinity)
+        harvest.add(walker.fresh.point(i), 0, strands.at(i, walker.fresh.size()));
+    }
+  }
+  return harvest;
 }
 
 }  // namespace ptwalk

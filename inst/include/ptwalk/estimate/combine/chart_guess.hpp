@@ -59,14 +59,14 @@ inline Chart guess_chart(const Matrix& points, double effective) {
   const Index d = points.rows();
   // A t is near a normal only if its degrees of freedom outnumber the dimensions.
   const double light_df = 12 + 3 * static_cast<double>(d);
-  Chart chart{Vector(d), Matrix::Zero(d, d), light_df};
+  Chart chart{Vector(d), Metric(Matrix::Zero(d, d)), light_df};
   Vector resolution(d);  // no scale is below the rounding of its centre
   for (Index j = 0; j < d; ++j) {
     chart.centre[j] = median(points.row(j));
     const Vector deviations = (points.row(j).array() - chart.centre[j]).abs();
     const double typical = median(deviations);
     resolution[j] = 1e-14 * std::abs(chart.centre[j]) + 1e-100;
-    chart.factor(j, j) = std::max(typical > 0 ? typical : deviations.mean(), resolution[j]);
+    chart.metric.lower(j, j) = std::max(typical > 0 ? typical : deviations.mean(), resolution[j]);
   }
   constexpr int reweightings = 3;  // from medians, the weights have little left to settle
   for (int pass = 0; pass < reweightings; ++pass) {
@@ -80,9 +80,9 @@ inline Chart guess_chart(const Matrix& points, double effective) {
     correlation.selfadjointView<Eigen::Lower>().rankUpdate(spread);
     correlation.diagonal().setOnes();
     if (!chart.set_scatter(detail::denoise_correlation(correlation, effective))) {
-      chart.factor.setIdentity();
+      chart.metric.lower.setIdentity();
     }
-    chart.factor = scales.asDiagonal() * chart.factor;
+    chart.metric.lower = scales.asDiagonal() * chart.metric.lower;
   }
   return chart;
 }

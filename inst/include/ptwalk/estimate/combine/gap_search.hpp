@@ -92,9 +92,9 @@ inline std::vector<Vector> likely_directions(const Chart& chart, const Matrix& z
   // The longest axis, the skewness, and the least and the greatest kurtosis.
   const Vector lengths = z.colwise().norm();
   const Matrix by_kurtosis = axes(z * lengths.asDiagonal());
-  std::vector<Vector> directions{axes(chart.factor.rowwise().normalized().transpose()).col(d - 1),
-                                 z * lengths.cwiseAbs2(), by_kurtosis.col(0),
-                                 by_kurtosis.col(d - 1)};
+  std::vector<Vector> directions{
+      axes(chart.metric.lower.rowwise().normalized().transpose()).col(d - 1),
+      z * lengths.cwiseAbs2(), by_kurtosis.col(0), by_kurtosis.col(d - 1)};
   // A chain stays in a mode for a while, so the means of its stretches point to modes.
   constexpr Index stretches = 16;
   Matrix means(d, stretches);

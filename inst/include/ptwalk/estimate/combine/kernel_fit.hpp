@@ -46,10 +46,9 @@ inline void match_curvature(Chart& chart, const ModeDraws& draws,
   const Eigen::LLT<Matrix> precision(-curvature - curvature.transpose());
   if (normal_equations.info() != Eigen::Success || precision.info() != Eigen::Success) return;
   const Matrix covariance = precision.solve(Matrix::Identity(d, d));
-  Chart change{covariance * slopes.head(d), Matrix()};
+  Chart change{covariance * slopes.head(d), {}};
   if (!change.set_scatter(covariance)) return;
-  chart.centre += chart.factor * change.centre;
-  chart.factor = chart.factor * change.factor;
+  chart.follow(change);
 }
 
 // The estimate that one block of draws meets, in the coordinates z of its chart.

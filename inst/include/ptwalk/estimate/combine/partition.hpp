@@ -1,6 +1,6 @@
 // The modes of draws that are already made, found without the target. The draws are thinned until
-// they are nearly independent and cut at their gaps. Each piece becomes a chart, and modes.hpp says
-// which charts make one mode.
+// they are nearly independent and cut at their gaps. Each piece becomes a chart, and merge_tree.hpp
+// says which charts make one mode.
 #pragma once
 
 #include <numeric>
@@ -9,8 +9,9 @@
 #include "../../atlas/ellipse_fit.hpp"
 #include "../../base/effective_size.hpp"
 #include "../../model/transform.hpp"
-#include "../modes.hpp"
+#include "../mode_map.hpp"
 #include "gap_search.hpp"
+#include "ridgeline.hpp"
 #include "thinning.hpp"
 
 namespace ptwalk {
@@ -102,7 +103,7 @@ struct PieceCharts {
       chart.weight = cloud.weights.sum() / static_cast<double>(points.cols());
       // Two standard errors, squared, and more where they have more directions to lie in.
       const double errors2 = 4 + 0.5 * static_cast<double>(points.rows());
-      chart.factor *= std::sqrt(1 + errors2 / effective);
+      chart.metric.widen(std::sqrt(1 + errors2 / effective));
       blurred.push_back(chart);
       constexpr int tail_steps = 8;
       for (int step = 0; step < tail_steps; ++step) update_tails(chart, cloud);

@@ -64,10 +64,8 @@ namespace detail {
 // Writes the gradient at the midpoint to `step.other_z`, or zero where there is none.
 inline const Vector& gradient_between(const Point& a, const Point& b, Step& step) {
   step.scratch = (a.x + b.x) / 2;
-  if (step.model(step.scratch, a.x) == -infinity ||
-      !step.model.gradient(step.scratch, step.other_z)) {
-    step.other_z.setZero();
-  }
+  step.model(step.scratch, a.x, step.other_z);
+  if (std::isnan(step.other_z[0])) step.other_z.setZero();
   return step.other_z;
 }
 

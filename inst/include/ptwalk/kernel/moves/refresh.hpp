@@ -1,19 +1,14 @@
-// Partial refresh: a Crank-Nicolson step in a chart, z' = c z + sqrt(1 - c^2) s e with e normal.
+// Partial refresh: a Crank-Nicolson step in a chart.
 #pragma once
 
 #include "../step.hpp"
 
 namespace ptwalk {
 
-// A t is a normal with a random scale s. Drawing s given z makes the step reversible for the t,
-// so there is no correction. The step's size is sqrt(1 - c^2).
+// It is reversible for the chart's t, so there is no correction.
 inline bool refresh_step(Step& step) {
-  const int chart = step.draw_chart(step.moving(), step.other_z);
-  const double df = step.kernel.atlas[chart].df;
-  const double scale2 = (df + step.other_z.squaredNorm()) /
-                        step.rng.chi_squared(df + static_cast<double>(step.dimension()));
-  step.rng.fill_normal(step.z);
-  step.z = std::sqrt(1 - square(step.size)) * step.other_z + step.size * std::sqrt(scale2) * step.z;
+  const int chart = step.draw_chart(step.moving(), step.z);
+  step.rng.refresh_t(step.z, step.kernel.atlas[chart].df, step.size);
   return step.offer_in_chart(chart, 0);
 }
 

@@ -34,11 +34,16 @@ template <PatchRule rule>
 // `position` is the move's place in `Settings::move_shares`.
 template <PatchRule rule, int position>
 constexpr Move twalk_move(const char* name) {
-  return {name, Move::Reach::local, twalk_step<rule>, [](const Kernel& kernel) {
+  return {name,
+          Move::Reach::local,
+          twalk_step<rule>,
+          [](const Kernel& kernel) {
             const Settings& settings = kernel.settings;
             return settings.move_shares[position] *
                    (kernel.atlas.empty() ? 1 - settings.penalty_share : 1);
-          }};
+          },
+          nullptr,
+          true};
 }
 
 }  // namespace ptwalk

@@ -23,7 +23,7 @@ inline bool whitened_step(Step& step) {
                              log_correction + step.atlas.log_t(chart, step.z) - log_t_before);
 }
 
-inline constexpr Move whitened_move{"whitened", Move::Reach::local, whitened_step,
-                                    share_with_atlas};
+inline constexpr Move whitened_move{
+    "whitened", Move::Reach::local, whitened_step, share_with_atlas, nullptr, true};
 
 }  // namespace ptwalk

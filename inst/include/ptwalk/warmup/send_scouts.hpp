@@ -1,0 +1,68 @@
+// Which scouts and particles a round has.
+#pragma once
+
+#include <vector>
+
+#include "../search/send.hpp"
+#include "adaptation.hpp"
+
+namespace ptwalk {
+
+// The more modes there are, the smaller their basins. So a short search then goes beyond the basin
+// that was asked, toward the default.
+inline Dispatcher dispatcher_of(Adaptation& adaptation) {
+  double modes = 0;
+  for (const ModeGroup& group : adaptation.kernel.modes.groups)
+    modes += group.weight > weighty ? 1 : 0;
+  const double asked = adaptation.budget.basin;
+  const double basin =
+      std::max(asked / std::sqrt(std::max(modes / 2, 1.0)), std::min(asked, Budget().basin));
+  return {adaptation.warmup.scouts, adaptation.search, basin, adaptation.kernel.model.has_gradient,
+          adaptation.budget.left() / 2};
+}
+
+// Gives the scouts their calls, and sends as many new ones as those will keep busy. A small budget
+// goes to a few scouts that finish, not to many that do not.
+inline void send_scouts(Adaptation& adaptation, Dispatcher& dispatcher, const Allocation& given) {
+  constexpr double most_scouts = 400;  // those of one round learn nothing from each other
+  std::vector<Scout>& scouts = adaptation.warmup.scouts;
+  const double cost = dispatcher.usual_cost();
+  const double affordable =
+      adaptation.kernel.settings.search_share * adaptation.budget.left() / cost / 2;
+  const double count = std::clamp<double>(
+      std::min(std::max<double>(given.scouts / cost, usual_tasks), affordable), 1, most_scouts);
+  while (given.scouts > 0 && size_of(scouts) < count && (given.beyond_basin || dispatcher.lacks()))
+    dispatcher.send_next(given.beyond_basin, adaptation.rng);
+  const double each = std::ceil(given.scouts / std::max(size_of(scouts), 1));
+  for (Scout& scout : scouts) scout.tape.limit = scout.tape.calls() + std::llround(each);
+}
+
+// Sends a scout to the lead, and one along the tails of each weighty region that has been fitted.
+inline void send_errands(Adaptation& adaptation, Dispatcher& dispatcher) {
+  Warmup& warmup = adaptation.warmup;
+  const Point lead = std::exchange(warmup.lead, {});
+  const auto leading = [](const Scout& scout) { return scout.rule == StartRule::given; };
+  if (lead.x.size() > 0 && std::none_of(warmup.scouts.begin(), warmup.scouts.end(), leading))
+    dispatcher.send(StartRule::given, adaptation.rng).start = lead.x;
+  const double least = total_log_mass(warmup.regions) + std::log(weighty);
+  for (Region& region : warmup.regions) {
+    if (region.tails_walked || !region.seen() || region.log_mass < least) continue;
+    region.tails_walked = true;
+    Peak& mode = dispatcher.send(StartRule::outward, adaptation.rng).found;
+    mode.outline = common_outline(region.charts);
+    mode.top = region.resident;
+    mode.log_mass = region.log_mass;
+  }
+}
+
+// The witness grows with the search, of whose calls it may take a part.
+inline void send_witness(Adaptation& adaptation) {
+  constexpr double brief_climbs = 36;
+  const Budget& budget = adaptation.budget;
+  adaptation.warmup.particles = begin_annealing(
+      adaptation.warmup.annealing, adaptation.dimension(),
+      std::sqrt(climbs_for(budget.basin) / brief_climbs),
+      adaptation.kernel.settings.search_share * budget.allowed() / 4, adaptation.rng);
+}
+
+}  // namespace ptwalk
