@@ -33,9 +33,16 @@ print.ptwalk_fit <- function(x, ...) {
       cat("\n", if (total > nrow(scene$modes)) "At least ", count_of(total, "mode"), " found:\n",
           sep = "")
       print_modes(scene$modes, separating_order(scene))
-      writeLines(strwrap(describe_search(fit), width = max(getOption("width"), 90)))
+      writeLines(strwrap(c(describe_weights(fit), describe_search(fit)), width = max(getOption("width"), 90)))
     }
   }
   print_doubts(x$doubts)
   invisible(fit)
+}
+
+describe_weights <- function(fit) {
+  if (isTRUE(fit$estimated_weights)) {
+    paste("The chains cannot cross between these modes, so each weight is an estimate of that",
+          "mode's mass. Its `se` includes the error of that estimate.")
+  }
 }

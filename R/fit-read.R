@@ -20,6 +20,8 @@ read_fit <- function(fit) {
   }
   check_result(fit)
   if (fit$format_version == 1) fit <- upgrade_format_1(fit)
+  # Format 3 only adds to format 2: moves and charts that an earlier version could not read.
+  fit$format_version <- format_version
   check_state(fit)
   fit
 }

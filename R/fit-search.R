@@ -61,7 +61,7 @@ with_longer_search <- function(fit, basin, target) {
   goal <- fit$kernel$goal
   goal[c("basin", "mending", "searched_at")] <- list(basin, TRUE, NULL)
   goal$free <- union(goal$free, "warmup")
-  goal$usual_work <- usual_work(length(fit$draws), dimension_of(layout_of(fit)), basin = basin)
+  goal$usual_work <- usual_work(length(fit$draws), usual_length(fit), basin = basin)
   fit$kernel$goal <- grant_calls(goal, fit$kernel$calls %||% 0, length(fit$draws))
   if (!has_starts(fit)) {
     fit$kernel$budget[c("basin", "elastic")] <- list(basin, TRUE)

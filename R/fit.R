@@ -7,7 +7,7 @@
 #
 # The core's parts are sealed, and R passes them on unread.
 
-format_version <- 2L
+format_version <- 3L
 
 # A fit that has made no call yet. `point_names` are the names that the target's argument carries.
 new_fit <- function(target, method, variables, point_names, bounds, plan, seed, control) {
@@ -73,6 +73,7 @@ with_results <- function(fit, run) {
   fields <- c("stage", "warmup", "iter", "thin", "steps")
   fit[fields] <- status[fields]
   fit$mapped <- report$mapped
+  fit$estimated_weights <- report$estimated
   fit[c("climbs", "basin")] <- if (status$own_starts > 0) status[c("climbs", "basin")]
   fit$own_starts <- status$own_starts
   fit$moves <- move_table(report$chains, report$moves)

@@ -146,7 +146,10 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
     variables <- check_blocks_apart(name_variables(starts$names, nrow(starts$points)))
     bounds <- resolve_bounds(lower, upper, variables, target)
     dimension <- dimension_of(new_layout(bounds, target))
-    plan <- plan_run(request, dimension, settings, target$goal, length(variables))
+    check_dimension(request$method, target, dimension)
+    plan <- plan_run(request, dimension, settings, target$goal, length(variables),
+                     is_large(request$method, target, dimension))
+    advise_on_gradient(request$method, target, dimension)
     fit <- new_fit(target, request$method, variables, starts$names, bounds, plan, seed, control)
     fit$kernel[c("init", "budget")] <- list(init, plan$budget)
     fit$target$needs <- target_needs(target)

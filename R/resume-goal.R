@@ -18,7 +18,7 @@ resumed_goal <- function(fit, iter, ess) {
     if (reopening) goal$iter <- made
     return(grant_calls(goal, calls, length(fit$draws)))
   }
-  usual <- default_length(dimension_of(layout_of(fit)))
+  usual <- usual_length(fit)
   if (is.null(ess)) {
     longer <- new_goal(check_length(fit, made + iter), fit$thin)
   } else {

@@ -31,14 +31,13 @@ run_fit <- function(fit, handle, how, checkpointer, monitor) {
   limits <- NULL
   judged <- NULL
   with_goal <- function(fit) {
-    # A warm-up that runs over may take its calls from sampling.
-    goal$iter <<- core_status(run)$iter
+    goal <<- with_length(goal, core_status(run))
     fit$kernel$goal <- goal
     fit
   }
   tick <- function(status) {
     monitor$show(status, least_ess(with_results(fit, run)))
-    goal <<- monitor$clock(replace(goal, "iter", status$iter))
+    goal <<- monitor$clock(with_length(goal, status))
     limits <<- present_limits(goal, status$calls, monitor$pace(), length(fit$draws))
     core_set_limits(run, limits[["warmup"]], limits[["all"]])
     if (goal$max_seconds < Inf && status$calls + status$round_work > limits[["all"]]) {
@@ -67,6 +66,10 @@ run_fit <- function(fit, handle, how, checkpointer, monitor) {
   if (!is.null(goal$ended)) fit$doubts <- c(fit$doubts, goal_doubts(fit, goal))
   fit
 }
+
+# The end of warm-up may change the plan: it may have taken calls from sampling, or found how many
+# steps a trajectory takes.
+with_length <- function(goal, status) replace(goal, c("iter", "thin"), status[c("iter", "thin")])
 
 # A round of sampling was planned at a pace that has not held. It ends once the chains are level,
 # and the next is planned to fit.

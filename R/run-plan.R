@@ -1,12 +1,15 @@
 # The size of a run, and the limits on it.
 
-max_dimension <- c(twalk = 10000, penalised = 10000, adaptive = 500)
+max_dimension <- 10000
 max_chains <- 1000
 
 # A t-walk's autocorrelation time grows with the dimension, and a chart has d^2 / 2 numbers.
 default_length <- function(dimension) {
   signif(min(10000 + 2000 * dimension + 50 * dimension^2, 1e6), 2)
 }
+
+# On the large route, a run works toward this ESS by default. The length only bounds its patience.
+large_route <- list(ess = 1000, length = 1e5)
 
 # The most draws that a chain keeps, unless the user asks for more.
 usual_kept <- 10000
@@ -18,17 +21,16 @@ default_thin <- function(iter) ceiling((iter + 1) / (usual_kept + 1))
 
 # list(chains, warmup, budget, goal). `request` has the arguments of ptwalk(), and `own` is the goal
 # that the target brings, if any. The sampler has `dimension` coordinates, and a draw `columns`.
-plan_run <- function(request, dimension, settings, own = NULL, columns = dimension) {
-  check_dimension(request$method, dimension)
+plan_run <- function(request, dimension, settings, own = NULL, columns = dimension, large = FALSE) {
   chains <- check_count(request$chains, 1, max_chains, "chains")
   adaptive <- request$method == "adaptive"
   open <- vapply(request[c("warmup", "iter", "thin")], is.null, logical(1))
-  ess <- choose_ess(settings$ess, if (open[["iter"]]) own$ess, open)
-  usual <- default_length(dimension)
+  ess <- choose_ess(settings$ess, if (open[["iter"]]) own$ess %||% if (large) large_route$ess, open)
+  usual <- if (large) large_route$length else default_length(dimension)
 
   # The papers' samplers cannot tell when they have settled.
   shortest <- if (adaptive) 0 else ceiling(usual / 5)
-  warmup <- request$warmup %||% if (is.null(ess)) usual else shortest
+  warmup <- request$warmup %||% if (is.null(ess) && !large) usual else shortest
   warmup <- check_count(warmup, 0)
   thin <- if (!open[["thin"]]) check_count(request$thin, name = "thin")
   iter <- request$iter %||% if (is.null(ess)) usual else first_iter(ess, chains, thin)
@@ -41,7 +43,7 @@ plan_run <- function(request, dimension, settings, own = NULL, columns = dimensi
   goal[c("max_calls", "max_seconds")] <- settings[c("max_calls", "max_seconds")]
   goal$by_default <- is.null(ess) && open[["warmup"]] && open[["iter"]]
   goal$basin <- settings$basin %||% if (is.null(settings$ess)) built_in$basin else brief_basin
-  goal$usual_work <- usual_work(chains, dimension, warmup, iter, goal$basin)
+  goal$usual_work <- usual_work(chains, usual, warmup, iter, goal$basin)
   list(
     chains = chains, warmup = warmup, goal = grant_calls(goal, 0, chains),
     budget = list(least = chains * warmup, most = chains * warmup, usual = chains * max(warmup, usual),
@@ -49,21 +51,9 @@ plan_run <- function(request, dimension, settings, own = NULL, columns = dimensi
   )
 }
 
-# The calls against which a run's patience is measured.
-usual_work <- function(chains, dimension, warmup = 0, iter = 0, basin = 1) {
-  usual <- default_length(dimension)
+# The calls against which a run's patience is measured, if its default length is `usual`.
+usual_work <- function(chains, usual, warmup = 0, iter = 0, basin = 1) {
   chains * (max(warmup, usual * max(1, built_in$basin / basin)) + max(iter, usual))
-}
-
-check_dimension <- function(method, dimension) {
-  if (dimension > max_dimension[[method]]) {
-    abort(c(
-      "There are {format_count(dimension)} parameters, and {.code method = \"{method}\"} takes at
-       most {format_count(max_dimension[[method]])}.",
-      i = if (dimension <= max(max_dimension)) "{.code method = \"penalised\"} takes more.",
-      i = "At this size a sampler that follows the gradient will do much better."
-    ))
-  }
 }
 
 # No verdict is clean below `min_ess`.

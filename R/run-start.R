@@ -40,8 +40,11 @@ start_fit <- function(fit, init, handle, checkpointer, monitor) {
     return(fit)
   }
   if (!is.null(starts$wrong_slope)) {
-    warn_of_slope(starts$wrong_slope, fit$variables)
     fit$target <- without_gradient(fit$target)
+    needed <- is.null(fit$target$approximation) && fit$method == "adaptive" &&
+      length(starts$scale) > built_in$most_dense
+    if (needed) checkpointer$withdraw()
+    report_slope(starts$wrong_slope, fit$variables, needed)
   }
   fit$kernel$goal <- goal
   begin_run(fit, starts, prober, monitor$pace())
@@ -50,6 +53,7 @@ start_fit <- function(fit, init, handle, checkpointer, monitor) {
 find_starts <- function(fit, init, handle, prober) {
   searching <- fit$method == "adaptive"
   chains <- length(fit$draws)
+  prober$rough <- is_large(fit$method, fit$target, length(prober$box$lower))
   starts <- make_starts(init, chains, prober, searching)
   if (searching) starts <- prepare_search(starts, init, fit$kernel$budget, prober)
   starts$chains <- lapply(starts$chains, fold_chain, prober)
@@ -73,7 +77,8 @@ begin_run <- function(fit, starts, prober, pace) {
       method = fit$method, settings = fit$control, budget = fit$kernel$budget, tally = tally,
       model = list(layout = prober$layout, has_gradient = fit$target$has_gradient),
       plan = list(iter = goal$iter, thin = goal$thin, max_warmup_calls = limits[["warmup"]],
-                  max_calls = limits[["all"]], yielding = isTRUE(goal$by_default))
+                  max_calls = limits[["all"]], yielding = isTRUE(goal$by_default),
+                  pacing = "iter" %in% goal$free, thinning = "thin" %in% goal$free)
     ),
     c(list(points = concatenate(starts$chains)), starts$search, fit$target$approximation),
     fit$seed

@@ -126,9 +126,12 @@ displacement <- function(from, to, layout) {
   change
 }
 
-warn_of_slope <- function(wrong, variables) {
-  warn_at_once(c(
-    "The gradient does not match the log density, so the run goes on without it.",
+# An error, if the run cannot do without it.
+report_slope <- function(wrong, variables, needed) {
+  report <- if (needed) abort else warn_at_once
+  report(c(
+    paste("The gradient does not match the log density,",
+          if (needed) "and so many parameters need one." else "so the run goes on without it."),
     x = "Along a random direction at {format_point(wrong$point, variables)}, it gives
          {signif(wrong$ratio, 2)} times the density's slope.",
     i = if (abs(wrong$ratio + 1) < gradient_check$tolerance) {
@@ -136,6 +139,6 @@ warn_of_slope <- function(wrong, variables) {
     } else {
       "Check that it has every term of the log density, with the parameters in their order."
     },
-    i = "The draws are valid, but may take more calls."
-  ), class = "ptwalk_gradient_warning")
+    i = if (!needed) "The draws are valid, but may take more calls."
+  ), class = if (needed) "ptwalk_target_error" else "ptwalk_gradient_warning")
 }

@@ -1,9 +1,14 @@
 # The scale of each parameter, probed from the target about one point.
 
-# One value a parameter, and 0 for those not in `which`.
+# One value a parameter, and 0 for those not in `which`. Where the gradient will show the scales, a
+# `rough` prober spends no calls on them.
 probe_scales <- function(point, which, prober) {
   scale <- numeric(length(point$x))
-  scale[which] <- vapply(which, probe_scale, numeric(1), point = point, prober = prober)
+  scale[which] <- if (isTRUE(prober$rough)) {
+    pmin(pmax(abs(point$x), 1), prober$box$upper - prober$box$lower)[which] / pi
+  } else {
+    vapply(which, probe_scale, numeric(1), point = point, prober = prober)
+  }
   scale
 }
 

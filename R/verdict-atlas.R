@@ -116,6 +116,25 @@ doubt_words <- list(
     coverage_doubt("A chain stuck for {count_of(figures, 'step')} in a place that the map made in
                     warm-up hardly covers.", fit)
   },
+  diverged = function(figures, fit) {
+    doubt("ptwalk_divergence_warning", c(
+      "{percent(figures)} of the trajectories diverged: somewhere the target bends too sharply for
+       their steps, and the draws may lack that place.",
+      i = "A scale that can come near zero is a common cause. If the data say little about each of
+           its effects, write those as the scale times standard normals.",
+      i = advise_longer(fit, "warmup")
+    ))
+  },
+  unweighed = function(figures, fit) {
+    search_doubt("The search found a mode that warm-up had no calls left to weigh.", fit)
+  },
+  mass_se = function(figures, fit) {
+    doubt("ptwalk_weight_warning", c(
+      "The masses of the modes are not known well enough: the standard error of a weight is
+       {signif(figures[1], 2)}, and should be below {figures[2]}.",
+      i = advise_longer(fit, "warmup")
+    ))
+  },
   unmapped = function(figures, fit) {
     doubt("ptwalk_coverage_warning", c(
       "The search found more modes than it may map, and left out {percent(figures)} of the mass.",

@@ -182,5 +182,7 @@ SEXP core_constants() {
       .add("proposal", names_of(settings.proposal))
       .add("twalk_moves", ptwalk::move_names(ptwalk::Method::twalk))
       .add("least_ess", ptwalk::least_ess)
+      .add("most_small", ptwalk::most_small)
+      .add("most_dense", ptwalk::most_dense)
       .add("basin", ptwalk::Budget().basin);
 }

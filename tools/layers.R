@@ -1,7 +1,7 @@
 # Checks that each part of the core includes only those before it, and nothing of R's.
 layers <- c(
-  "density.hpp", "base", "model", "atlas", "estimate", "kernel", "mass", "search", "warmup", "run",
-  "foreign.hpp", "compiled.hpp", "sample.hpp"
+  "density.hpp", "base", "model", "atlas", "estimate", "kernel", "mass", "search", "large",
+  "warmup", "run", "foreign.hpp", "compiled.hpp", "sample.hpp"
 )
 
 # Standard C++ cannot choose the size of a thread's stack.

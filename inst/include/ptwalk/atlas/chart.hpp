@@ -35,6 +35,7 @@ struct Chart {
   int region = 0;
   bool guard = false;  // it only lends the atlas heavier tails, and describes no draws
   Curve curve{};
+  double leap = 1;  // the unit of a Hamiltonian step
 
   Index dimension() const { return centre.size(); }
   bool curved() const { return !curve.empty(); }
@@ -82,6 +83,7 @@ struct Chart {
     visit("region", region);
     visit("guard", guard);
     visit("curve", curve);
+    visit("leap", leap);
   }
 };
 

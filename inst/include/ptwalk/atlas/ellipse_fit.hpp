@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "../base/deadline.hpp"
 #include "atlas.hpp"
 #include "weighted_draws.hpp"
 
@@ -36,7 +37,8 @@ inline Matrix principal_axes(const Matrix& scatter) {
 }  // namespace detail
 
 // One step of EM for the centre and the shape.
-inline void update_ellipse(Chart& chart, const WeightedDraws& draws) {
+inline void update_ellipse(
+    Chart& chart, const WeightedDraws& draws, const Poll& poll = [] {}) {
   constexpr Index fewest_draws = 6;  // three for each half
   if (draws.size() < fewest_draws) return;
   const auto d = static_cast<double>(chart.dimension());
@@ -57,10 +59,14 @@ inline void update_ellipse(Chart& chart, const WeightedDraws& draws) {
 
   // The axes of each half get their variances from the other half. A sample covariance has
   // d^2 / 2 errors, and this has about d (Lam 2016, doi:10.1214/15-AOS1393).
+  poll();
   const Matrix scatter_early = detail::second_moment(z.leftCols(half), early);
   const Matrix scatter_late = detail::second_moment(z.rightCols(rest), late);
+  poll();
   const Matrix axes_early = detail::principal_axes(scatter_early);
+  poll();
   const Matrix axes_late = detail::principal_axes(scatter_late);
+  poll();
   const auto excess = [](const Matrix& axes, const Matrix& scatter) -> Vector {
     return axes.cwiseProduct(scatter * axes).colwise().sum().array() - 1;
   };
@@ -75,6 +81,26 @@ inline void update_ellipse(Chart& chart, const WeightedDraws& draws) {
   if (change.info() != Eigen::Success || !change.matrixLLT().allFinite()) return;
 
   chart.follow({shift, Metric(change.matrixL())});
+}
+
+// The same for a diagonal metric, in time linear in d.
+inline void update_diagonal(Chart& chart, const WeightedDraws& draws) {
+  if (draws.size() < 2) return;
+  Vector& scale = chart.metric.scale;
+  const Matrix z = scale.cwiseInverse().asDiagonal() * (draws.points.colwise() - chart.centre);
+  Matrix halves = Matrix::Zero(draws.size(), 2);
+  const Index half = draws.half();
+  halves.col(0).head(half) = draws.weights.head(half) / draws.weights.head(half).sum();
+  const auto late = draws.weights.tail(draws.size() - half);
+  halves.col(1).tail(late.size()) = late / late.sum();
+  const Matrix means = z * halves;
+  const Matrix excess = (z.cwiseAbs2() * halves - means.cwiseAbs2()).array() - 1;
+  const auto agreed = [](const Matrix& both) -> Vector {
+    return detail::agreement(both.col(0), both.col(1)) * both.rowwise().mean();
+  };
+  chart.centre += scale.cwiseProduct(agreed(means));
+  // Chains that have hardly moved would shrink it to nothing.
+  scale.array() *= (1 + agreed(excess).array()).max(0.25).sqrt();
 }
 
 // Makes the tails a step lighter or heavier if that fits better, and rescales to match.
@@ -121,9 +147,11 @@ inline void update_weights(Atlas& charts, const Membership& membership,
 }
 
 // One step of EM for a mixture whose weights sum to 1. Curves stay as they are.
-inline void update_ellipses(Atlas& charts, const WeightedDraws& draws, bool with_tails) {
+inline void update_ellipses(
+    Atlas& charts, const WeightedDraws& draws, bool with_tails, const Poll& poll = [] {}) {
   const auto update = [&](Chart& chart, const WeightedDraws& own) {
-    update_ellipse(chart, own);
+    update_ellipse(chart, own, poll);
+    poll();
     if (with_tails && !chart.curved()) update_tails(chart, own);
   };
   if (charts.size() == 1) return update(charts[0], draws);

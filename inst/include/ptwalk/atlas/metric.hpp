@@ -11,6 +11,11 @@
 
 namespace ptwalk {
 
+// Up to the first of these many coordinates, a dense metric always repays its cost. Beyond the
+// second, none is affordable.
+inline constexpr Index most_small = 50;
+inline constexpr Index most_dense = 500;
+
 struct Metric {
   Matrix lower;  // with a positive diagonal and zeros above it; empty for the other form
   Vector scale;

@@ -136,14 +136,16 @@ class MixtureRefit {
   // was much of a gain.
   bool update(bool bending) {
     bool gained = false;
+    poll_();
     const Membership membership(charts_, fitting_.points);
+    poll_();
     update_weights(charts_, membership, fitting_);
     const Membership judged(charts_, judging_.points);
     for (int k = 0; k < size_of(charts_); ++k) {
       poll_();
       Chart& chart = charts_[k];
       const WeightedDraws own = fitting_.share(membership.responsibilities.col(k));
-      update_ellipse(chart, own);
+      update_ellipse(chart, own, poll_);
       if (!chart.curved()) update_tails(chart, own);
       if (bending && can_bend(own))
         gained = bend(chart, own, judging_.share(judged.responsibilities.col(k))) || gained;
@@ -169,7 +171,9 @@ class MixtureRefit {
 
   // Offers two charts in place of each, up to `most` in all.
   bool split(int most) {
+    poll_();
     const Membership membership(charts_, fitting_.points);
+    poll_();
     const Membership judged(charts_, judging_.points);
     const int before = size_of(charts_);
     for (const int k : order_by(before, [&](int at) { return -charts_[at].weight; })) {
@@ -193,7 +197,9 @@ class MixtureRefit {
   bool patch(double log_mass) {
     constexpr double excess = 1;  // in log rho
     constexpr int em_steps = 5;
+    poll_();
     const Membership membership(charts_, fitting_.points);
+    poll_();
     const Eigen::ArrayXd log_rho = (fitting_.log_density - membership.log_q).array() - log_mass;
     const Vector unexplained = 1 - (excess - log_rho).min(0).exp();
     Index worst = 0;
@@ -215,7 +221,7 @@ class MixtureRefit {
       const WeightedDraws own = needy.share(1 / (1 + (-log_odds.array()).exp()));
       if (own.size() == 0) return false;
       added.weight = own.weights.sum() / fitting_.weights.sum();
-      update_ellipse(added, own);
+      update_ellipse(added, own, poll_);
     }
     Atlas grown = charts_;
     for (Chart& chart : grown) chart.weight *= 1 - added.weight;
@@ -281,7 +287,7 @@ class MixtureRefit {
     Atlas halves = halve(outline, charts_, own);
     if (halves.empty()) return halves;
     poll_();
-    update_ellipses(halves, own, false);
+    update_ellipses(halves, own, false, poll_);
     if (!chart.curved()) return halves;
     const Membership membership(halves, own.points);
     for (int half = 0; half < 2; ++half) {

@@ -24,6 +24,12 @@ struct Warp {
     return log_slope;
   }
 
+  // Turns the slope of a log density at v into that of the density of u.
+  void pull_back(double v, double& slope) const {
+    const double odds = std::exp(-rate * v);
+    slope = (slope / rate + (limit - odds) / (limit + odds)) * square(limit + odds) / odds;
+  }
+
   // NaN beyond the bounds.
   double undo(double u) const { return u > 0 ? -std::log(1 / u - limit) / rate : not_a_number; }
 

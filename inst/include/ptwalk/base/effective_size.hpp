@@ -20,18 +20,20 @@ class Autocovariances {
 
   double operator()(Index lag) {
     const Index n = centred_.rows();
-    if (lag < most_direct_lags) {
-      return centred_.topRows(n - lag).cwiseProduct(centred_.bottomRows(n - lag)).sum() /
-             static_cast<double>(centred_.size());
+    if (lag < direct_lags_) {
+      double sum = 0;
+      for (Index chain = 0; chain < centred_.cols(); ++chain)
+        sum += centred_.col(chain).head(n - lag).dot(centred_.col(chain).tail(n - lag));
+      if (lag == 0) first_ = sum;
+      // A series that is still this correlated will want more lags than that.
+      if (lag == direct_lags_ / 16 && sum > 0.85 * first_) direct_lags_ = lag;
+      return sum / static_cast<double>(centred_.size());
     }
     if (all_.empty()) transform();
     return all_[lag] / static_cast<double>(centred_.size());
   }
 
  private:
-  // Fourier transforms give every lag for the price of about this many.
-  static constexpr Index most_direct_lags = 128;
-
   void transform() {
     Index size = 4;
     while (size < 2 * centred_.rows()) size *= 2;
@@ -49,6 +51,8 @@ class Autocovariances {
   }
 
   const Matrix& centred_;
+  Index direct_lags_ = 256;  // Fourier transforms give every lag for the price of about this many
+  double first_ = 0;
   std::vector<double> all_;
 };
 

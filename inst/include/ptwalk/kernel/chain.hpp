@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "../base/random.hpp"
-#include "../model/tally.hpp"
+#include "flow.hpp"
 
 namespace ptwalk {
 
@@ -15,6 +15,7 @@ struct MoveCount {
   Count proposed = 0;
   Count accepted = 0;
   Count empty = 0;  // proposals that picked no coordinate
+  Count diverged = 0;
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -22,6 +23,7 @@ struct MoveCount {
     visit("proposed", proposed);
     visit("accepted", accepted);
     visit("empty", empty);
+    visit("diverged", diverged);
   }
 };
 
@@ -68,6 +70,10 @@ struct Chain {
   Count steps = 0;
   Count length = 0;  // the steps that it will have made when its task is done
   std::vector<MoveCount> counts;
+  Count idle = 0;  // the steps for which its last move has yet to count
+
+  // Where its last trajectory ended; or one in each mode, if they are drawn by their masses.
+  std::vector<SlopedPoint> berths;
   std::string cut_short{};  // the move of a step halted in this time slice; it is not saved
 
   void seed(Rng& from) {
@@ -87,6 +93,8 @@ struct Chain {
     visit("steps", steps);
     visit("length", length);
     visit("counts", counts);
+    visit("idle", idle);
+    visit("berths", berths);
   }
 };
 

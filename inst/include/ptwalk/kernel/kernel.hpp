@@ -23,14 +23,23 @@ struct Arm {
   double probability = 0;
   double escape_probability = 0;
 
+  // The steps that it counts for. That is fixed, since a chain would be biased if it were held for
+  // longer wherever a trajectory happened to be long.
+  Count pace = 1;
+
   template <class Visit>
   void fields(Visit&& visit) {
     visit("move", move);
     visit("size", size);
     visit("probability", probability);
     visit("escape_probability", escape_probability);
+    visit("pace", pace);
   }
 };
+
+// The most calls of one step. A penalty move with a gradient has four, each of which may be tried
+// again at the anchor, and a trajectory ends at that many for each step of its pace.
+inline constexpr Count dearest_step = 8;
 
 struct MoveProbabilities {
   std::vector<Arm> arms;
@@ -42,6 +51,20 @@ struct MoveProbabilities {
   double high_log_rho = infinity;
   double most_escapes = 0.85;  // below 1, so that a global move can also come back
   double escape_range = 2;     // the excess at which that is reached: 7 times the usual wait
+
+  // The share of the steps that go to an arm.
+  double steps_of(int arm) const {
+    double total = 0;
+    for (const Arm& one : arms) total += one.probability * static_cast<double>(one.pace);
+    return arms[arm].probability * static_cast<double>(arms[arm].pace) / total;
+  }
+
+  Count slowest_pace() const {
+    Count slowest = 1;
+    for (const Arm& arm : arms)
+      slowest = arm.probability > 0 ? std::max(slowest, arm.pace) : slowest;
+    return slowest;
+  }
 
   double escape_chance(double log_rho) const {
     const double excess = log_rho - high_log_rho;
@@ -63,6 +86,17 @@ struct MoveProbabilities {
   }
 };
 
+struct Mass {
+  double log_mass = -infinity;
+  double se = infinity;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("log_mass", log_mass);
+    visit("se", se);
+  }
+};
+
 struct Kernel {
   Settings settings;
   ModelSpec model;
@@ -73,6 +107,9 @@ struct Kernel {
   Marginals marginals;
   ModeMap modes;
   double log_c = 0;  // of the bridge that gives the evidence
+
+  // On the large route no chain can cross between the charts, and these estimates weigh them.
+  std::vector<Mass> masses;
 
   // Fresh proposals are independent and the draws are not, which puts the best c above the mass.
   void set_log_mass(double estimate) { log_c = estimate + std::log(2); }
@@ -87,6 +124,7 @@ struct Kernel {
     visit("marginals", marginals);
     visit("modes", modes);
     visit("log_c", log_c);
+    visit("masses", masses);
   }
 };
 

@@ -7,6 +7,7 @@
 #include "moves/fresh.hpp"
 #include "moves/jump.hpp"
 #include "moves/marginal.hpp"
+#include "moves/nuts.hpp"
 #include "moves/overtake.hpp"
 #include "moves/penalty.hpp"
 #include "moves/redraw.hpp"
@@ -18,8 +19,9 @@ namespace ptwalk {
 // The table is not `inline`. Linux would then share it among all the libraries in a process, and a
 // client's may have been built from another version of these headers, with other moves.
 constexpr std::array all_moves{
-    traverse_move, walk_move,  blow_move,    hop_move,    penalty_move,  whitened_move,
-    jump_move,     fresh_move, refresh_move, redraw_move, marginal_move, overtake_move,
+    traverse_move, walk_move,     blow_move,  hop_move,     penalty_move,
+    whitened_move, jump_move,     fresh_move, refresh_move, redraw_move,
+    marginal_move, overtake_move, nuts_move,
 };
 
 inline const Move& move_named(const std::string& name) {

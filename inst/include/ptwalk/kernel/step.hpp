@@ -50,8 +50,10 @@ class Step {
   Chain& chain;
   Rng& rng;  // the chain's
 
-  double size = 0;      // of this step, for a move that has several
-  int coordinates = 0;  // how many the proposal would change; all, unless the move says otherwise
+  double size = 0;       // of this step, for a move that has several
+  int coordinates = 0;   // how many the proposal would change; all, unless the move says otherwise
+  Count most_calls = 0;  // of this step
+  bool diverged = false;
 
   // Scratch space for the moves.
   Patch patch;
@@ -99,6 +101,8 @@ class Step {
     arm_ = &arm;
     moving_ = move_pivot ? 1 : 0;
     size = arm.size;
+    most_calls = dearest_step * arm.pace;
+    diverged = false;
     coordinates = static_cast<int>(dimension());
   }
 
@@ -113,6 +117,41 @@ class Step {
     }
     z_there = side.location.z.col(chart);
     return chart;
+  }
+
+  // The chart of a trajectory. If the kernel has masses, it is drawn by those, and the chain goes
+  // to where it last was in that mode.
+  int take_chart() {
+    if (kernel.masses.empty()) return draw_chart(moving(), z);
+    chances_.resize(size_of(kernel.masses));
+    for (int k = 0; k < chances_.size(); ++k) chances_[k] = kernel.modes.groups[k].weight;
+    const int chart = rng.pick(chances_, chances_.sum());
+    if (chain.first.x != chain.berths[chart].x) {
+      chain.first = chain.berths[chart];
+      atlas.locate(chain.first.x, sides_[0].location);
+    }
+    return chart;
+  }
+
+  // The moving point, with its gradient if the chain still has that.
+  SlopedPoint berth(int chart) {
+    if (chain.berths.empty()) chain.berths.emplace_back();
+    const SlopedPoint& last = chain.berths[kernel.masses.empty() ? 0 : chart];
+    const Point& point = *moving().point;
+    return last.x.size() > 0 && last.x == point.x ? last : SlopedPoint{point, {}};
+  }
+
+  // Offers the end of a trajectory that kept pi, for the state that includes its chart.
+  bool offer_reached(int chart, SlopedPoint& reached) {
+    Side& side = sides_[moving_];
+    atlas.locate(reached.x, offered_);
+    const double log_ratio =
+        std::log(offered_.responsibilities[chart] / side.location.responsibilities[chart]);
+    if (!Acceptance(rng)(log_ratio)) return false;
+    *side.point = reached;
+    std::swap(side.location, offered_);
+    chain.berths[kernel.masses.empty() ? 0 : chart] = std::move(reached);
+    return true;
   }
 
   // Offers `patch` for the moving point. The correction is to the ratio of pi.
@@ -228,7 +267,9 @@ class Step {
 
 // A move's cost is the calls that the model counts while it is made.
 struct Move {
-  enum class Reach { local, global };  // a local move can free a chain that the atlas fails
+  // A local move can free a chain that the atlas fails. A trajectory counts for several steps, and
+  // is as likely wherever the chain is.
+  enum class Reach { local, global, trajectory };
 
   const char* name;  // is saved with fits, so it keeps its meaning for good
   Reach reach;

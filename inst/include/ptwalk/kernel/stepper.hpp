@@ -17,7 +17,7 @@ struct Workplace {
 
 // What one step did.
 struct Outcome {
-  int arm;  // its position in the kernel's arms
+  int arm;  // its position in the kernel's arms, or -1 for a step that an earlier move counts for
   bool moved_first;
   bool accepted;
   int coordinates;
@@ -46,14 +46,21 @@ class Stepper {
   Step& step() { return step_; }
   Model& model() { return model_; }
 
-  // A step that throws is undone, so the chain can go on from there.
-  [[gnu::always_inline]] Outcome advance() {
+  // A step that throws is undone, so the chain can go on from there. A trajectory is cut short to
+  // fit in `room` calls.
+  [[gnu::always_inline]] Outcome advance(Count room = std::numeric_limits<Count>::max()) {
+    if (chain_.idle > 0) {
+      --chain_.idle;
+      ++chain_.steps;
+      return {-1, false, false, 0, 0};
+    }
     const Rng rng_before = chain_.rng;
     const Choice& choice = pick();
     const bool move_pivot = step_.rng.uniform() < moves_.pivot;
     const Count points_before = model_.points();
     const Count completed_before = chain_.tally.completed();
     step_.begin(moves_.arms[choice.arm], move_pivot);
+    step_.most_calls = std::min(step_.most_calls, room);
     bool accepted = false;
     try {
       accepted = choice.make(step_);
@@ -64,7 +71,9 @@ class Stepper {
       throw;
     }
     ++chain_.steps;
+    chain_.idle = moves_.arms[choice.arm].pace - 1;
     MoveCount& count = chain_.counts[choice.count];
+    count.diverged += static_cast<Count>(step_.diverged);
     ++count.proposed;
     count.accepted += static_cast<Count>(accepted);
     count.empty += static_cast<Count>(step_.coordinates == 0);

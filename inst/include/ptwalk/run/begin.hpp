@@ -65,8 +65,9 @@ inline void enter_transform(Run& run, const Starts& starts) {
 inline void adopt_approximation(Run& run, const Starts& starts) {
   const Transform& transform = run.kernel.model.transform;
   const Vector centre = transform.from_box(starts.centre);
-  Chart outline{centre,
-                Metric((transform.from_box(starts.centre + starts.sds) - centre).asDiagonal())};
+  const Vector sds = transform.from_box(starts.centre + starts.sds) - centre;
+  const Chart outline{centre,
+                      sds.size() > most_small ? Metric(sds, {}, {}) : Metric(sds.asDiagonal())};
   const auto highest =
       std::max_element(run.chains.begin(), run.chains.end(), [](const auto& a, const auto& b) {
         return a.chain.first.log_density < b.chain.first.log_density;
@@ -98,7 +99,9 @@ inline void begin(Run& run, const Starts& starts, std::uint64_t seed) {
     detail::adopt_approximation(run, starts);
   run.budget.usual = std::max(run.budget.usual, run.budget.most);
   run.budget.limit = run.plan.max_warmup_calls;
-  if (run.method == Method::adaptive && run.budget.searching) send_witness(run);
+  const bool searching = run.method == Method::adaptive && run.budget.searching;
+  run.large = searching && suits_large_route(run.kernel.model, run.dimension());
+  if (searching && !run.large) send_witness(run);
   plan_round(run, {});
 }
 

@@ -39,6 +39,7 @@ inline std::vector<Job> deal_jobs(const Run& run, const std::vector<int>& tasks,
     job.kept.resize(job.chains.size());
     if (!job.warmup.scouts.empty()) job.search = run.search;
     job.search.anchor = run.search.anchor;
+    if (!run.sampling() || run.searching_on) job.warmup.survey.sites = run.warmup.survey.sites;
     job.warmup.annealing = run.warmup.annealing;
   }
   return jobs;
@@ -48,6 +49,7 @@ inline std::vector<Job> deal_jobs(const Run& run, const std::vector<int>& tasks,
 inline void strip(Job& job) {
   job.kernel = {};
   job.search = {};
+  job.warmup.survey.sites = {};
 }
 
 inline void take_back(Run& run, Job& job) {

@@ -106,7 +106,8 @@ struct ModeSummary {
 namespace detail {
 
 // A cell of a lattice is listed if the chains came to it often enough for a weight and a centre.
-inline void list_modes(const Run& run, ModeSummary& summary) {
+// Gives the row of each key that is.
+inline std::map<double, int> list_modes(const Run& run, ModeSummary& summary) {
   constexpr int fewest_visits = 10;
   const Kernel& kernel = run.kernel;
   std::map<double, double> counts;
@@ -152,6 +153,7 @@ inline void list_modes(const Run& run, ModeSummary& summary) {
   for (const Peak& peak : run.search.peaks) {
     if (const int row = row_of(peak.mode); row >= 0) summary.modes[row].scouts += peak.scouts;
   }
+  return rows;
 }
 
 inline void weigh_parts(const Run& run, ModeSummary& summary) {
@@ -210,13 +212,24 @@ inline void weigh_parts(const Run& run, ModeSummary& summary) {
   }
 }
 
+// Where the modes were drawn by their masses, those are the evidence, and their errors are the
+// weights'.
+inline void take_masses(const Run& run, ModeSummary& summary, const std::map<double, int>& rows) {
+  const std::vector<Mass>& masses = run.kernel.masses;
+  const Vector errors = share_errors(masses);
+  for (const auto& [key, row] : rows)
+    summary.modes[row].se = std::hypot(summary.modes[row].se, errors[static_cast<Index>(key)]);
+  summary.bridge_se = total_error(masses);
+  if (summary.bridge_se < infinity) summary.log_evidence = total_log_mass(masses);
+}
+
 }  // namespace detail
 
 // The run must have an atlas, and draws.
 inline ModeSummary summarise_modes(const Run& run) {
   ModeSummary summary;
-  detail::list_modes(run, summary);
-  detail::weigh_parts(run, summary);
+  const std::map<double, int> rows = detail::list_modes(run, summary);
+  run.large ? detail::take_masses(run, summary, rows) : detail::weigh_parts(run, summary);
   return summary;
 }
 

@@ -12,6 +12,7 @@ namespace ptwalk {
 // doubled any number of times.
 inline void set_length(Run& run, Count iter, Count thin) {
   run.plan.yielding = run.plan.yielding && iter == run.plan.iter;
+  run.plan.pacing = run.plan.pacing && (run.sampling() || iter == run.plan.iter);
   run.plan.iter = iter;
   for (Count& present = run.plan.keeping.thin; present < thin; present *= 2) {
     for (Kept& kept : run.kept) kept.halve();
@@ -47,7 +48,9 @@ inline void reopen_warmup(Run& run, Count calls) {
   run.stage = run.method != Method::adaptive ? "burn_in"
               : run.kernel.atlas.empty()     ? "search"
                                              : "refitting";
-  if (run.stage == "refitting") {
+  if (run.stage == "refitting" && run.large) {
+    reopen_survey(run, diverged_share(run) > 0);
+  } else if (run.stage == "refitting") {
     const int chains = size_of(run.chains);
     const Index most = 1 + wanted_points(run.dimension(), 1, infinity) / chains;
     Harvest harvest;
@@ -85,6 +88,11 @@ inline void search_on(Run& run, double basin, const Matrix& starts) {
   run.budget.basin = basin;
   run.budget.elastic = true;
   run.searching_on = run.sampling() && !run.kernel.atlas.empty();
+  // A survey that was lost would make another kernel.
+  if (run.searching_on && run.large && run.warmup.survey.tuned() == 0) {
+    run.searching_on = false;
+    reopen_warmup(run, 0);
+  }
 }
 
 // For a run whose scratch state is lost. If it was in warm-up, it takes that up again from its
@@ -97,7 +105,8 @@ inline void restart_warmup(Run& run) {
   search.yields.clear();
   if (search.own_starts == 0) search.starts_used = 0;
   if (run.budget.usual == 0) run.budget.usual = run.budget.most;
-  if (!kernel.modes.groups.empty())
+  if (run.large) adopt_peaks(run.warmup.survey, search.peaks);
+  if (!kernel.modes.groups.empty() && !run.large)
     place_peaks(search.peaks, 0, kernel.atlas, kernel.modes, kernel.log_mass());
   if (!run.adapting()) return;
   run.stage = "search";

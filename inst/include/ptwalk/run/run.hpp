@@ -20,6 +20,8 @@ namespace ptwalk {
 struct Plan {
   Count iter = 0;  // for each chain
   Keeping keeping;
+  bool pacing = false;    // whether `iter` is yet to be multiplied by the steps of a trajectory
+  bool thinning = false;  // whether `thin` may be raised to as many
   bool yielding = false;  // whether it gives up calls to a warm-up that has run over
 
   // The calls of the whole run by which warm-up ends at the latest, and by which sampling does.
@@ -30,6 +32,8 @@ struct Plan {
   void fields(Visit&& visit) {
     visit("iter", iter);
     keeping.fields(visit);
+    visit("pacing", pacing);
+    visit("thinning", thinning);
     visit("yielding", yielding);
     visit("max_warmup_calls", max_warmup_calls);
     visit("max_calls", max_calls);
@@ -38,6 +42,7 @@ struct Plan {
 
 struct Run : Adaptation {
   Method method = Method::adaptive;
+  bool large = false;  // whether it takes the large route
   Plan plan;
   std::string stage;
   std::vector<SamplingChain> chains;
@@ -55,7 +60,9 @@ struct Run : Adaptation {
   // Tasks are numbered through their kinds in turn.
   int tasks() const { return first_chain() + size_of(chains) + size_of(batches); }
   int first_chain() const {
-    return size_of(warmup.walkers) + size_of(warmup.scouts) + size_of(warmup.particles);
+    const Survey& survey = warmup.survey;
+    return size_of(warmup.walkers) + size_of(warmup.scouts) + size_of(warmup.particles) +
+           size_of(survey.rovers) + size_of(survey.tuners) + size_of(survey.rungs);
   }
 
   // Calls `visit(kind, i)`, where `kind(run)` is the vector that holds such tasks in any run, and i
@@ -70,6 +77,9 @@ struct Run : Adaptation {
     static_cast<void>(is_among([](auto& run) -> auto& { return run.warmup.walkers; }) ||
                       is_among([](auto& run) -> auto& { return run.warmup.scouts; }) ||
                       is_among([](auto& run) -> auto& { return run.warmup.particles; }) ||
+                      is_among([](auto& run) -> auto& { return run.warmup.survey.rovers; }) ||
+                      is_among([](auto& run) -> auto& { return run.warmup.survey.tuners; }) ||
+                      is_among([](auto& run) -> auto& { return run.warmup.survey.rungs; }) ||
                       is_among([](auto& run) -> auto& { return run.chains; }) ||
                       is_among([](auto& run) -> auto& { return run.batches; }));
   }
@@ -80,6 +90,7 @@ struct Run : Adaptation {
     for (const Walker& walker : warmup.walkers) total.add(walker.chain.tally);
     for (const Scout& scout : warmup.scouts) total.add(scout.tally);
     for (const Particle& particle : warmup.particles) total.add(particle.tally);
+    warmup.survey.visit_tasks([&](const Traveller& task) { total.add(task.tally); });
     for (const SamplingChain& task : chains) total.add(task.chain.tally);
     return total;
   }
@@ -99,6 +110,7 @@ struct Run : Adaptation {
   template <class Visit>
   void fields(Visit&& visit) {
     visit("method", method);
+    visit("large", large);
     visit("plan", plan);
     visit("stage", stage);
     kernel.fields(visit);
@@ -112,5 +124,18 @@ struct Run : Adaptation {
     visit("wasted", wasted);
   }
 };
+
+// The share of the chains' moves that were trajectories which diverged.
+inline double diverged_share(const Run& run) {
+  double diverged = 0;
+  double moves = 0;
+  for (const SamplingChain& task : run.chains) {
+    for (const MoveCount& count : task.chain.counts) {
+      diverged += static_cast<double>(count.diverged);
+      moves += static_cast<double>(count.proposed);
+    }
+  }
+  return diverged / std::max(moves, 1.0);
+}
 
 }  // namespace ptwalk

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "../base/stage.hpp"
+#include "../warmup/large_loop.hpp"
 #include "../warmup/loop.hpp"
 #include "run.hpp"
 
@@ -20,14 +21,11 @@ namespace ptwalk {
 
 namespace detail {
 
-// The most calls of one step: a penalty move with a gradient has four, and each may be tried again
-// at the anchor.
-inline constexpr Count dearest_step = 8;
-
 // Sets the chains to go on toward `length` steps, by no more than is sure to fit in `max_calls`.
 inline bool lengthen_chains(Run& run, Count length, double max_calls) {
   const double left = max_calls - static_cast<double>(run.used_tally().completed());
-  const double affordable = left / static_cast<double>(dearest_step * size_of(run.chains));
+  const double affordable = left / static_cast<double>(dearest_step * size_of(run.chains)) -
+                            static_cast<double>(run.kernel.moves.slowest_pace() - 1);
   bool lengthened = false;
   for (SamplingChain& task : run.chains) {
     Chain& chain = task.chain;
@@ -45,7 +43,7 @@ inline void restart_chains(Run& run) {
     Chain& chain = task.chain;
     run.wasted += chain.fresh.uncounted_calls();
     run.tally.add(std::exchange(chain.tally, {}));
-    chain.steps = chain.length = 0;
+    chain.steps = chain.length = chain.idle = 0;
     chain.counts.clear();
     chain.restart_stream();
     task.record = {};
@@ -72,8 +70,28 @@ inline void shorten_sampling(Run& run) {
   run.plan.iter = std::llround(std::min(planned, std::max(planned - over / chains, ample)));
 }
 
+// Each chain gets a point in every mode. It keeps no more than one draw for each trajectory.
+inline const char* leave_survey(Run& run) {
+  freeze_sites(run);
+  const Sites& sites = run.warmup.survey.sites;
+  for (int c = 0; c < size_of(run.chains); ++c) {
+    Chain& chain = run.chains[c].chain;
+    chain.berths.clear();
+    for (int s = 0; s < size_of(run.kernel.atlas); ++s)
+      chain.berths.push_back(sites[s].residents[c % sites[s].residents.size()]);
+    chain.first = chain.berths[0];
+  }
+  Plan& plan = run.plan;
+  const Count pace = run.kernel.moves.slowest_pace();
+  Count& thin = plan.keeping.thin;
+  if (plan.pacing) plan.iter *= 2 * pace;
+  if (plan.thinning) thin = std::min((thin + pace - 1) / pace * pace, plan.iter);
+  return "sampling";
+}
+
 // The chains start from draws of warm-up that are spread through its weight.
 inline const char* leave_refitting(Run& run, const Executor& executor) {
+  if (run.large) return leave_survey(run);
   freeze(run, executor);
   if (std::exchange(run.plan.yielding, false) && run.budget.ran_over()) shorten_sampling(run);
   const WeightedDraws& draws = run.warmup.draws;
@@ -91,6 +109,7 @@ inline const char* leave_refitting(Run& run, const Executor& executor) {
 // left for the verdict to find.
 inline void settle_sampling(Run& run, const Executor& executor) {
   if (!run.searching_on) return;
+  if (run.large) return gather_large_round(run, executor);
   Kernel& kernel = run.kernel;
   Peaks& peaks = run.search.peaks;
   const int known = size_of(peaks);
@@ -106,7 +125,8 @@ inline void settle_sampling(Run& run, const Executor& executor) {
 }
 
 inline bool plan_sampling(Run& run, const Executor& /*executor*/) {
-  run.searching_on = run.searching_on && plan_scouts_alone(run);
+  run.searching_on =
+      run.searching_on && (run.large ? plan_large_climbs(run) : plan_scouts_alone(run));
   return run.searching_on || lengthen_chains(run, run.plan.iter, run.plan.max_calls);
 }
 
@@ -124,13 +144,21 @@ inline const char* leave_burn_in(Run& run, const Executor& /*executor*/) {
 
 inline void settle_nothing(Run& /*run*/, const Executor& /*executor*/) {}
 
-inline void settle_warmup(Run& run, const Executor& executor) { gather_round(run, executor); }
+inline void settle_warmup(Run& run, const Executor& executor) {
+  run.large ? gather_large_round(run, executor) : gather_round(run, executor);
+}
+
+inline bool plan_unmapped(Run& run, const Executor& /*executor*/) {
+  return run.large ? plan_large_search(run) : plan_search(run);
+}
+
+inline bool plan_mapped(Run& run, const Executor& executor) {
+  return run.large ? plan_large_round(run) : plan_refitting(run, executor);
+}
 
 constexpr std::array<Stage<Run>, 4> stages{{
-    {"search", [](Run& run, const Executor& /*executor*/) { return plan_search(run); },
-     settle_warmup, leave_search},
-    {"refitting", [](Run& run, const Executor& executor) { return plan_refitting(run, executor); },
-     settle_warmup, leave_refitting},
+    {"search", plan_unmapped, settle_warmup, leave_search},
+    {"refitting", plan_mapped, settle_warmup, leave_refitting},
     {"burn_in", plan_burn_in, settle_nothing, leave_burn_in},
     {"sampling", plan_sampling, settle_sampling, nullptr},
 }};

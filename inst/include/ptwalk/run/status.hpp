@@ -69,6 +69,7 @@ inline Status status_of(const Run& run) {
           scout.done() ? 0 : scout.tape.limit - scout.tape.calls());
   for (const Particle& particle : run.warmup.particles)
     count(particle.steps, particle.length - particle.steps);
+  run.warmup.survey.visit_tasks([&](const Traveller& task) { count(task.calls, 0); });
   for (const Walker& walker : run.warmup.walkers)
     count(walker.cost, walker.chain.length - walker.cost);
   for (const SamplingChain& task : run.chains) {
@@ -128,6 +129,7 @@ struct Report {
   std::vector<std::string> moves;  // that its method may make
   std::vector<std::string> arms;   // the move of each
   bool mapped = false;             // whether it samples with an atlas
+  bool estimated = false;          // whether it draws its modes by estimates of their masses
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -136,6 +138,7 @@ struct Report {
     visit("moves", moves);
     visit("arms", arms);
     visit("mapped", mapped);
+    visit("estimated", estimated);
   }
 };
 
@@ -144,7 +147,8 @@ inline Report report_of(const Run& run) {
                 {},
                 move_names(run.method),
                 {},
-                run.sampling() && !run.kernel.atlas.empty()};
+                run.sampling() && !run.kernel.atlas.empty(),
+                run.sampling() && run.kernel.masses.size() > 1};
   const ModelSpec& model = run.kernel.model;
   for (const auto& [chain, record] : run.chains) {
     report.chains.push_back({model.to_user(chain.first), model.to_user(chain.second), chain.rng,

@@ -61,11 +61,11 @@ inline void look_ahead(Run& run, int workers, Count calls) {
   const auto is_fed = [](const SamplingChain& task) {
     return task.chain.fresh.waiting() > 0 && !task.done();
   };
-  if (!run.sampling() || run.kernel.atlas.empty() || workers <= chains || !run.batches.empty() ||
-      std::any_of(run.chains.begin(), run.chains.end(), is_fed)) {
+  if (!run.sampling() || run.large || run.kernel.atlas.empty() || workers <= chains ||
+      !run.batches.empty() || std::any_of(run.chains.begin(), run.chains.end(), is_fed)) {
     return;
   }
-  const double share = run.kernel.moves.arms[arm_of(run.kernel.moves, fresh_move)].probability;
+  const double share = run.kernel.moves.steps_of(arm_of(run.kernel.moves, fresh_move));
   for (int i = 0; i < chains; ++i) {
     const Chain& chain = run.chains[i].chain;
     const int parts = (workers + i) / chains;
@@ -106,6 +106,17 @@ inline void advance_task(Run& run, int task, const Workplace& place, Deadline& d
       Model model(place.density, run.kernel.model, own.task.tally, place.watch,
                   Model::Labellings::all);
       advance_particle(own.task, run.warmup.annealing, model, run.search.anchor, deadline);
+    } else if constexpr (std::is_base_of_v<Traveller, Task>) {
+      const Sites& sites = run.warmup.survey.sites;
+      Model model(place.density, run.kernel.model, own.task.tally, place.watch,
+                  std::is_same_v<Task, Rover> ? Model::Labellings::all : Model::Labellings::one);
+      if constexpr (std::is_same_v<Task, Rover>) {
+        Roving(own.task, sites, model, run.search.anchor).advance(deadline);
+      } else if constexpr (std::is_same_v<Task, Tuner>) {
+        advance_tuner(own.task, sites[own.task.site], model, deadline);
+      } else {
+        advance_rung(own.task, place.atlas, model, deadline);
+      }
     } else if constexpr (std::is_same_v<Task, SamplingChain>) {
       Borrowed<Kept> kept(run.kept[i]);
       advance_chain(own.task, run.sampling() ? run.plan.keeping : Keeping{0}, place, deadline,
@@ -129,7 +140,7 @@ inline void advance_tasks(Run& run, const std::vector<int>& tasks,
   const Count calls_before = run.total_tally().evaluations;
   const int threads = std::min(size_of(densities), size_of(tasks));
   // Chains share the time, so that they keep abreast. Other tasks run one after another.
-  const bool sharing = run.first_chain() == 0 && run.batches.empty();
+  const bool sharing = !tasks.empty() && tasks[0] >= run.first_chain() && run.batches.empty();
   parallel_for(size_of(tasks), threads, [&](int i, int thread) {
     const double left = seconds - slice.elapsed();
     if (left <= 0 && i >= threads) return;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "../warmup/large_loop.hpp"
 #include "mode_summary.hpp"
 
 namespace ptwalk {
@@ -94,7 +95,6 @@ inline void judge_flaw(const Run& run, Verdict& verdict) {
 // not they did, and must agree.
 inline void judge_weights(const ModeSummary& summary, Verdict& verdict) {
   constexpr double least_entries = 25;
-  constexpr double largest_se = 0.025;
   constexpr double surely = 4;  // standard errors
   double entries = infinity;
   double se = 0;
@@ -117,10 +117,11 @@ inline void judge_weights(const ModeSummary& summary, Verdict& verdict) {
     ++heavy_modes;
     entries = std::min<double>(entries, mode.entries);
   }
-  const double excess = std::max(least_entries / std::max(entries, 1.0), square(se / largest_se));
+  const double excess =
+      std::max(least_entries / std::max(entries, 1.0), square(se / largest_weight_se));
   const Doubt crossing = entries < least_entries
                              ? Doubt{"entries", "draws", excess, {entries, least_entries}}
-                             : Doubt{"weight_se", "draws", excess, {se, largest_se}};
+                             : Doubt{"weight_se", "draws", excess, {se, largest_weight_se}};
   if (std::max(heavy_parts, heavy_modes) < 2 || !verdict.hold(crossing)) verdict.hold(disagreement);
 }
 
@@ -158,12 +159,24 @@ inline void judge_coverage(const Run& run, double ess, Verdict& verdict) {
   verdict.hold({"unmapped", "", run.shortfall.unmapped / most_unmapped, {run.shortfall.unmapped}});
 }
 
+// On the large route. A trajectory diverges where the target bends too sharply for its steps, which
+// is a place that the chains then seldom enter.
+inline void judge_survey(const Run& run, Verdict& verdict) {
+  constexpr double most_diverged = 0.002;
+  const double diverged = diverged_share(run);
+  const double se = share_errors(run.kernel.masses).maxCoeff();
+  const double unweighed = verdict.deficits.uncovered;
+  verdict.hold({"diverged", "refit", diverged / most_diverged, {diverged}});
+  if (!verdict.hold({"unweighed", "refit", unweighed / weighty, {}}))
+    verdict.hold({"mass_se", "refit", square(se / largest_weight_se), {se, largest_weight_se}});
+}
+
 }  // namespace detail
 
 // The run must have an atlas, and draws, whose least effective size is `ess`.
 inline Verdict judge_run(const Run& run, const ModeSummary& summary, double ess) {
   ModeMap map = run.kernel.modes;
-  for (int g = 0; g < size_of(map.groups); ++g)
+  for (int g = 0; g < size_of(map.groups) && !run.large; ++g)
     map.groups[g].weight = std::max(map.groups[g].weight, summary.parts[g].drawn.weight);
   std::vector<double> log_rho;
   double steps = 0;
@@ -174,8 +187,12 @@ inline Verdict judge_run(const Run& run, const ModeSummary& summary, double ess)
   Verdict verdict{assess(map, run.search, run.shortfall, std::move(log_rho), steps / ess), {}};
   detail::judge_flaw(run, verdict);
   detail::judge_search(run, verdict);
-  detail::judge_weights(summary, verdict);
-  detail::judge_coverage(run, ess, verdict);
+  if (run.large) {
+    detail::judge_survey(run, verdict);
+  } else {
+    detail::judge_weights(summary, verdict);
+    detail::judge_coverage(run, ess, verdict);
+  }
   verdict.log_evidence_se =
       std::hypot(summary.bridge_se, unseen_share(ess), verdict.deficits.uncovered);
   return verdict;

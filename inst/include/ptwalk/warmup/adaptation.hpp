@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "../large/survey.hpp"
 #include "../mass/witness.hpp"
 #include "allocate.hpp"
 #include "region.hpp"
@@ -20,6 +21,7 @@ struct Warmup {
   std::vector<Particle> particles;
   std::vector<Walker> walkers;
 
+  Survey survey;  // on the large route, in place of all else but `walked`
   Annealing annealing;
   Archive archive;
   bool unread = false;  // whether the archive has points that no fit has seen
@@ -40,6 +42,7 @@ struct Warmup {
     visit("scouts", scouts);
     visit("particles", particles);
     visit("walkers", walkers);
+    visit("survey", survey);
     visit("annealing", annealing);
     visit("archive", archive);
     visit("unread", unread);

@@ -95,7 +95,7 @@ inline void follow_finds(Adaptation& adaptation, const Poll& poll) {
 inline Progress progress_of(const Adaptation& adaptation, const Dispatcher& dispatcher,
                             bool mapped) {
   const Warmup& warmup = adaptation.warmup;
-  const auto smallest = static_cast<double>(usual_tasks * shortest_walk(adaptation.dimension()));
+  const auto smallest = static_cast<double>(usual_tasks * shortest_walk(adaptation));
   return {static_cast<double>(adaptation.search.calls),
           static_cast<double>(warmup.walked),
           std::max(static_cast<double>(warmup.owed), smallest + 1),

@@ -13,6 +13,7 @@ namespace ptwalk {
 struct MoveEfficiency {
   Matrix moved;  // one column an arm
   Vector cost;
+  Vector tries;
   Vector accepted;
 
   // Of the steps from where rho is high: how far they changed log rho, and their cost.
@@ -23,6 +24,7 @@ struct MoveEfficiency {
   MoveEfficiency(Index dimension, Index arms)
       : moved(Matrix::Zero(dimension + 2, arms)),
         cost(Vector::Zero(arms)),
+        tries(cost),
         accepted(cost),
         freed(cost),
         stuck_cost(cost) {}
@@ -34,6 +36,7 @@ struct MoveEfficiency {
     if (empty()) *this = {more.moved.rows() - 2, more.moved.cols()};
     moved += more.moved;
     cost += more.cost;
+    tries += more.tries;
     accepted += more.accepted;
     freed += more.freed;
     stuck_cost += more.stuck_cost;
@@ -45,6 +48,7 @@ struct MoveEfficiency {
     constexpr double factor = 0.35;
     moved *= factor;
     cost *= factor;
+    tries *= factor;
     accepted *= factor;
     freed *= std::sqrt(factor);
     stuck_cost *= std::sqrt(factor);
@@ -61,6 +65,7 @@ struct MoveEfficiency {
   void fields(Visit&& visit) {
     visit("moved", moved);
     visit("cost", cost);
+    visit("tries", tries);
     visit("accepted", accepted);
     visit("freed", freed);
     visit("stuck_cost", stuck_cost);
@@ -107,6 +112,7 @@ class JumpDistance {
     auto moved = efficiency.moved.col(outcome.arm);
     const auto cost = static_cast<double>(std::max<Count>(outcome.calls, 1));
     efficiency.cost[outcome.arm] += cost;
+    ++efficiency.tries[outcome.arm];
     // With nearly all the weight in one region, there is no crossing to wait for.
     if (apart_ < seldom_apart) moved[d_ + 1] += independent * cost;
     const double before = std::exchange(log_rho_, side_.log_rho());
@@ -164,6 +170,30 @@ inline Vector best_mix(const Matrix& rates, Vector mix) {
   return mix;
 }
 
+// Gives each trajectory its pace, and turns the arms' shares of the steps into chances.
+inline void pace_trajectories(MoveProbabilities& moves, const MoveEfficiency& efficiency) {
+  const auto is_paced = [](const Arm& arm) {
+    return move_named(arm.move).reach == Move::Reach::trajectory;
+  };
+  double total = 0;
+  double paced = 0;
+  for (int a = 0; a < size_of(moves.arms); ++a) {
+    Arm& arm = moves.arms[a];
+    if (is_paced(arm)) {
+      const double guess = 4 / arm.size;
+      arm.pace = std::llround(
+          efficiency.empty() ? guess : (efficiency.cost[a] + guess) / (efficiency.tries[a] + 1));
+      paced += arm.probability /= static_cast<double>(arm.pace);
+    }
+    total += arm.probability;
+  }
+  for (Arm& arm : moves.arms) {
+    arm.probability /= total;
+    arm.escape_probability =
+        is_paced(arm) ? arm.probability : arm.escape_probability * (1 - paced / total);
+  }
+}
+
 }  // namespace detail
 
 inline int arm_of(const MoveProbabilities& moves, const Move& move) {
@@ -212,6 +242,7 @@ inline MoveProbabilities choose_moves(const Kernel& kernel, const MoveEfficiency
   moves.pivot = 0;
   for (int arm = 0; arm < mix.size(); ++arm)
     moves.pivot += move_named(moves.arms[arm].move).pivots ? mix[arm] / 4 : 0;
+  detail::pace_trajectories(moves, efficiency);
   return moves;
 }
 
@@ -220,7 +251,7 @@ inline double expected_efficiency(const MoveProbabilities& moves,
                                   const MoveEfficiency& efficiency) {
   if (efficiency.empty()) return 0;
   Vector mix(moves.arms.size());
-  for (int arm = 0; arm < mix.size(); ++arm) mix[arm] = moves.arms[arm].probability;
+  for (int arm = 0; arm < mix.size(); ++arm) mix[arm] = moves.steps_of(arm);
   const double jump = std::min((efficiency.rates() * mix).minCoeff(), 2.0);
   return jump / (4 - jump);
 }

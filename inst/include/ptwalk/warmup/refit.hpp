@@ -117,6 +117,13 @@ inline void refit_region(Fitting& part, const Warps& bounded, const Poll& poll) 
   Atlas& charts = region.charts;
   if (part.judging.size() == 0 || part.fitting.size() == 0) return;
   if (region.misfit < slight_misfit && charts.size() == 1) return;
+  if (Metric& metric = charts[0].metric; !metric.dense()) {
+    // A target's own approximation stays diagonal unless fresh draws from it are seldom accepted.
+    constexpr double hopeless = 1.5;
+    if (region.misfit < hopeless || metric.scale.size() > most_dense)
+      return update_diagonal(charts[0], part.all());
+    metric = Metric(metric.scale.asDiagonal());
+  }
   const double effective = part.fitting.effective();
   const bool poor = region.misfit > small_misfit;
   const bool curved =
@@ -147,7 +154,7 @@ inline void refit_region(Fitting& part, const Warps& bounded, const Poll& poll) 
     if (poor && region.splitting.due(effective)) region.splitting.note(refit.split(most));
     if (poor || curved) refit.patch(region.log_mass);
   }
-  if (poor || charts.size() > 1) update_ellipses(charts, part.all(), true);
+  if (poor || charts.size() > 1) update_ellipses(charts, part.all(), true, poll);
 }
 
 // Offers one curve in place of all the regions that it can describe. Where modes combine, it then

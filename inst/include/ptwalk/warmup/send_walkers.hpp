@@ -8,7 +8,11 @@
 namespace ptwalk {
 
 // The fewest calls that are worth a walker.
-inline Count shortest_walk(Index dimension) { return 16 + 2 * dimension; }
+inline Count shortest_walk(const Adaptation& adaptation) {
+  const Atlas& atlas = adaptation.kernel.atlas;
+  const bool dense = atlas.empty() || atlas[0].metric.dense();
+  return 16 + 2 * (dense ? adaptation.dimension() : most_small);
+}
 
 // The regions of the atlas that have been seen too little, the neediest first. Left to chance, one
 // whose first chart is poor would get no draws to mend it.
@@ -40,7 +44,8 @@ inline void send_walkers(Adaptation& adaptation, Count calls) {
   const WeightedDraws& draws = warmup.draws;
   const Index d = adaptation.dimension();
   const int wanted = std::clamp(count_heavy(warmup.regions), usual_tasks, 4 * usual_tasks);
-  const auto count = static_cast<int>(std::clamp<Count>(calls / shortest_walk(d), 1, wanted));
+  const auto count =
+      static_cast<int>(std::clamp<Count>(calls / shortest_walk(adaptation), 1, wanted));
   const Vector chances = start_chances(draws.weights, warmup.log_rho, kernel.moves.high_log_rho);
   std::vector<int> homes = unseen_regions(warmup.regions, kernel.atlas);
   homes.resize(warmup.regions.size() == 1 ? 0 : std::min(size_of(homes), count / 2));
@@ -48,7 +53,7 @@ inline void send_walkers(Adaptation& adaptation, Count calls) {
   const Index room =
       1 + wanted_points(d, size_of(kernel.atlas), mean_misfit(warmup.regions)) / count;
   const double apart = 1 - as_vector(mass_shares(warmup.regions)).squaredNorm();
-  const double fresh_share = kernel.moves.arms[arm_of(kernel.moves, fresh_move)].probability;
+  const double fresh_share = kernel.moves.steps_of(arm_of(kernel.moves, fresh_move));
   for (int w = 0; w < count; ++w) {
     Walker& walker = warmup.walkers.emplace_back();
     Chain& chain = walker.chain;

@@ -70,8 +70,8 @@ inline void advance_walker(Walker& walker, const Workplace& place, Deadline& dea
     walker.efficiency = {step.dimension(), size_of(place.kernel.moves.arms)};
   JumpDistance distance(place.kernel, step.first(), walker.apart);
   while (!walker.done()) {
-    const Outcome outcome = stepper.advance();
-    walker.cost += std::max<Count>(outcome.calls, 1);
+    const Outcome outcome = stepper.advance(chain.length - walker.cost);
+    walker.cost += std::max<Count>(outcome.calls, outcome.arm < 0 ? 0 : 1);
     if (outcome.moved_first) distance.note(outcome, walker.efficiency);
     if (outcome.accepted && !outcome.moved_first) distance.follow();
     if (chain.steps % walker.path_stride == 0)
