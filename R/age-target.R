@@ -76,7 +76,7 @@
 #' By default they are those that rbacon reports on: they start at `floor(d_min)`, and there are
 #' `length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1`, with `d_max` less the slumps. With
 #' `sections` or `lead`, they start at `d_min` exactly. A date outside them is left out, with a
-#' warning. There may be up to 1,000, and the adaptive method takes 500 parameters.
+#' warning. There may be up to 1,000.
 #'
 #' @section The parameters:
 #' The sampler works in coordinates in which the posterior is close to a standard normal, and those

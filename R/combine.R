@@ -127,7 +127,10 @@ combine_modes <- function(draws, target, ..., lower = -Inf, upper = Inf,
 
 choose_target <- function(target, data, input, lower, upper) {
   if (!is.null(target)) {
-    return(as_target(target, NULL, data, lower, upper))
+    # A function in place of a fit's own takes what that took.
+    by_row <- is.function(target) && isTRUE(input$target[["vectorised"]])
+    target <- as_target(target, NULL, data, lower, upper)
+    return(if (by_row) as_vectorised(target) else target)
   }
   if (length(data) > 0) {
     abort(c(

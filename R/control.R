@@ -3,8 +3,9 @@ delayedAssign("built_in", core_constants())
 
 #' Settings of the sampler
 #'
-#' `ess`, `max_calls` and `max_seconds` set the length of a run. The other settings need no tuning:
-#' change them to study the method.
+#' `ess`, `max_calls` and `max_seconds` set the length of a run, and `basin` that of its search.
+#' `costly` and `vectorised` describe the target. The other settings need no tuning: change them to
+#' study the method.
 #'
 #' @section The length of a run:
 #' | Given | The run |
@@ -16,8 +17,8 @@ delayedAssign("built_in", core_constants())
 #'
 #' With \eqn{d} parameters, the default length is about \eqn{10000 + 2000 d + 50 d^2} steps of
 #' warm-up for each chain, at most a million, and as many after it. With four chains, that is about
-#' 110,000 calls of the target for 2 parameters, and 280,000 for 10. For a costly target use
-#' `ess = 400`, which often needs under a tenth of that.
+#' 110,000 calls of the target for 2 parameters, and 280,000 for 10. With `ess = 400` it often needs
+#' under a tenth of that.
 #'
 #' Where the adaptive method would end with a [warning][ptwalk_warnings] that more work could mend,
 #' it does that work: more draws, or more warm-up and then new draws. Given one of `warmup` and
@@ -27,6 +28,30 @@ delayedAssign("built_in", core_constants())
 #' A run that goes on stops when it has tripled its calls and come no closer. With no limit given,
 #' it gives up at ten times the default length. One that ends short of its goal warns, and
 #' [resume()] takes it on from there. Only `max_seconds` lets the clock change the draws.
+#'
+#' @section How hard it looks:
+#' A mode's basin is the share of the starts from which a climb would reach it. The search goes on
+#' until a mode with this `basin` would have been found 19 times in 20, which takes about
+#' `3 / basin` climbs. It goes further while new modes keep turning up. A fixed length or a limit
+#' gives what fits, and `fit$basin` is the share that was reached.
+#'
+#' | The run | `basin` | Climbs |
+#' |---|---|---|
+#' | By default | 0.01 | 299 |
+#' | With `ess` | 0.08 | 36 |
+#' | With `costly = TRUE` | 0.55 | 4 |
+#' | Either of those, from an earlier fit | 0.8 | 2 |
+#'
+#' Only a climb from one of your own starts counts, so let `init` be a function that draws them.
+#' Other scouts explore beyond the starts, and often find more than the basin promises.
+#'
+#' @section A costly target:
+#' With `costly = TRUE`, the values that have been paid for teach an emulator of the log density,
+#' for up to 20 parameters. The atlas is fitted to that, and climbs stop where it knows the way. The
+#' target still decides every move, so the draws are exact, and the verdict is the same. Where the
+#' emulator proves poor, the run goes on without it. The sampler may take some milliseconds of its
+#' own for each call. Most of the saving is in the search, so give `basin` if there could be a mode
+#' that few starts lead to.
 #'
 #' @section The penalty move:
 #' The penalty move shifts both of a chain's points, `x` and `y`, by \eqn{W - \mu}, where \eqn{\mu}
@@ -66,11 +91,19 @@ delayedAssign("built_in", core_constants())
 #'   * `max_gb = 4`: the most memory, in gigabytes, that the kept draws may take.
 #' @param ess (number or `NULL`) The bulk and tail effective sample size to reach, for every
 #'   parameter. A run with under 400 would warn, so less counts as 400. It cannot go with both
-#'   `warmup` and `iter`. The search is shorter than the default's, and likelier to miss a mode.
+#'   `warmup` and `iter`. The search is shorter than the default's, unless `basin` is given.
 #' @param max_calls (whole number) The most calls of the target, from 100. Warm-up is cut short to
 #'   leave some for the draws.
 #' @param max_seconds (number) The most time that the run may take. It plans by its own pace to end
 #'   a little earlier. A call of the target, or a refit, that is under way is finished first.
+#' @param basin (number or `NULL`) The least share of the starts that a mode must draw, to be found
+#'   19 times in 20. From 0.0001 to 0.95.
+#' @param costly (logical) Whether to spend as few calls as can be. It implies `ess = 400`, unless
+#'   `iter` is given.
+#' @param vectorised (logical) Whether the target is a plain function that takes a matrix, with one
+#'   point a row and the parameters' names on the columns, and gives a value for each row. Each row
+#'   counts as a call. A call that fails is halved until the failing rows are found. The draws are
+#'   those of the same function of one point. A `gradient` still takes one point.
 #'
 #' @return A list of class `ptwalk_control`, for the `control` argument of [ptwalk()].
 #' @seealso [penalty_proposals()], to see what a setting does.
@@ -82,7 +115,7 @@ delayedAssign("built_in", core_constants())
 #' @export
 ptwalk_control <- function(penalty = NULL, penalty_df = NULL, proposal = NULL, proposal_df = NULL,
                            kappa = NULL, penalty_share = NULL, ..., ess = NULL, max_calls = Inf,
-                           max_seconds = Inf, basin = NULL) {
+                           max_seconds = Inf, basin = NULL, costly = FALSE, vectorised = FALSE) {
   usual <- built_in$settings
   control <- list(
     penalty = check_choice(penalty %||% usual$penalty, built_in$penalty, "penalty"),
@@ -96,7 +129,8 @@ ptwalk_control <- function(penalty = NULL, penalty_df = NULL, proposal = NULL, p
     ess = if (!is.null(ess)) check_number(ess, 1, 1e9),
     max_calls = if (is_no_limit(max_calls)) Inf else check_count(max_calls, fewest_calls, 1e15),
     max_seconds = if (is_no_limit(max_seconds)) Inf else check_number(max_seconds, 0.01, 1e9),
-    basin = if (!is.null(basin)) check_basin(basin)
+    basin = if (!is.null(basin)) check_basin(basin),
+    costly = check_flag(costly), vectorised = check_flag(vectorised)
   )
   structure(c(control, further_settings(list(...)), length), class = "ptwalk_control")
 }

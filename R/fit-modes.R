@@ -22,8 +22,8 @@ account_for <- function(fit) {
 
 pluck <- function(records, field) vapply(records, `[[`, numeric(1), field)
 
-# From the core's judgement. A weight is a share of the draws, so that it agrees with whatever else is
-# computed from them.
+# From the core's judgement. A weight is a share of the draws, so that it agrees with whatever else
+# is computed from them.
 new_account <- function(judged, variables) {
   summary <- judged$summary
   modes <- summary$modes

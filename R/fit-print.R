@@ -33,7 +33,8 @@ print.ptwalk_fit <- function(x, ...) {
       cat("\n", if (total > nrow(scene$modes)) "At least ", count_of(total, "mode"), " found:\n",
           sep = "")
       print_modes(scene$modes, separating_order(scene))
-      writeLines(strwrap(c(describe_weights(fit), describe_search(fit)), width = max(getOption("width"), 90)))
+      notes <- c(describe_weights(fit), describe_search(fit))
+      writeLines(strwrap(notes, width = max(getOption("width"), 90)))
     }
   }
   print_doubts(x$doubts)

@@ -7,8 +7,8 @@ describe_search <- function(fit) {
   }
   widen <- "To look further, let `init` be a function that draws starts, as from the prior."
   if (fit$own_starts == 1) {
-    return(paste("From one start, the search looked mostly near it, and could miss any mode that",
-                 "is not.", widen))
+    return(paste("From one start, the search looked mostly near it, and could miss a mode that is",
+                 "far away.", widen))
   }
   if (fit$climbs == 0) {
     return("No climb from your starts came to an end, so any mode could be missed.")
@@ -16,7 +16,7 @@ describe_search <- function(fit) {
   paste(c(
     sprintf("%s from your starts: a mode that draws under %s%% of them could be missed.",
             count_of(fit$climbs, "climb"), format(round_up(100 * fit$basin))),
-    if (fit$own_starts < core_climbs_for(brief_basin)) widen
+    if (fit$own_starts < core_climbs_for(brief_basin) && is.null(fit[["init"]])) widen
   ), collapse = " ")
 }
 
@@ -64,7 +64,7 @@ with_longer_search <- function(fit, basin, target) {
   goal$usual_work <- usual_work(length(fit$draws), usual_length(fit), basin = basin)
   fit$kernel$goal <- grant_calls(goal, fit$kernel$calls %||% 0, length(fit$draws))
   if (!has_starts(fit)) {
-    fit$kernel$budget[c("basin", "elastic")] <- list(basin, TRUE)
+    fit$kernel$budget[c("basin", "elastic", "brief")] <- list(basin, TRUE, FALSE)
     return(fit)
   }
   run <- open_run(fit)
@@ -83,4 +83,14 @@ more_starts <- function(fit, basin, target, status) {
   with_generator(seed = (fit$seed + status$own_starts + 1) %% .Machine$integer.max, {
     usable_starts(draw_starts(read_init(init, target), lacking), layout_of(fit))
   })
+}
+
+warn_of_no_search <- function(method, target, settings) {
+  searching <- method == "adaptive" && is.null(target$approximation)
+  unused <- c("basin"[!searching && !is.null(settings$basin)],
+              "costly"[method != "adaptive" && settings$costly])
+  if (length(unused) > 0) {
+    warn("This run makes no search for modes, so {.arg {unused}} {?does/do} not change one.",
+         class = "ptwalk_unused_warning")
+  }
 }

@@ -87,17 +87,17 @@ count_failures <- function(tally) vapply(failure_kinds, function(kind) tally[[ki
 
 snapshot <- function(fit, run) with_state(with_results(fit, run), run)
 
+# Every look at a run passes through here, and formatting by cli would take as long as a cheap run.
 as_unfinished <- function(fit) {
   fit$finished <- FALSE
-  fit$doubts <- list(doubt("ptwalk_unfinished_warning", c(
-    if (fit$stage == "sampling") {
-      "The run stopped after {format_count(min(fit$steps))} of
-       {count_of(fit$iter, 'iteration')}, and its draws have not been checked."
-    } else {
-      "The run stopped during warm-up, so it has no draws yet."
-    },
-    i = "Pass the result to {.fn resume} to go on."
-  )))
+  stopped <- if (fit$stage == "sampling") {
+    sprintf("The run stopped after %s of %s, and its draws have not been checked.",
+            format_count(min(fit$steps)), count_of(fit$iter, "iteration"))
+  } else {
+    "The run stopped during warm-up, so it has no draws yet."
+  }
+  message <- c(stopped, i = "Pass the result to `resume()` to go on.")
+  fit$doubts <- list(list(class = "ptwalk_unfinished_warning", message = message))
   fit
 }
 

@@ -124,13 +124,22 @@ flat_gradient <- function(gradient, parameters) {
   needed <- names(Filter(function(block) {
     block$type != "integer" && any(block$lower < block$upper)
   }, parameters))
+  size <- sum(lengths(places))
+  # The checks take longer than a simple gradient, so a list like the last is not checked again.
+  checked <- NULL
   function(...) {
     slopes <- gradient(...)
+    flat <- numeric(size)
+    form <- if (is.list(slopes)) list(lengths(slopes), lapply(slopes, dim))
+    values <- if (!is.null(form) && identical(form, checked)) unlist(slopes[needed], FALSE, FALSE)
+    if (is.double(values)) {
+      return(replace(flat, unlist(places[needed], FALSE, FALSE), values))
+    }
     check_block_names(slopes, parameters, needed, "gradient")
-    flat <- numeric(sum(lengths(places)))
     for (name in needed) {
       flat[places[[name]]] <- check_shape(slopes[[name]], name, parameters[[name]]$dim, "gradient")
     }
+    checked <<- form
     flat
   }
 }

@@ -3,22 +3,33 @@
 #' Draws from a distribution that may have several modes, given its log density and a rough start.
 #' It needs no gradient and no tuning, and it warns when the result should not be trusted.
 #'
-#' The default method begins warm-up with a search: scouts set out from the starts and from far
-#' beyond them, and climb to local maxima. It then fits an atlas to what they found: a mixture of
-#' charts, which are t densities that may bend. After warm-up nothing adapts, and the kept draws
-#' come from a Markov chain that is exact for any atlas. [modes()] lists the modes and their
-#' weights, and [log_evidence()] gives the normalising constant.
+#' The default method begins warm-up with a search. Scouts climb from the starts, and from far
+#' beyond them, to local maxima, and a small population looks for mass that has no maximum. It then
+#' fits an atlas to what they found: a mixture of charts, which are t densities that may bend. After
+#' warm-up nothing adapts, and the kept draws come from a Markov chain that is exact for any atlas.
+#' [modes()] lists the modes and their weights, and [log_evidence()] gives the normalising constant.
 #'
 #' A run chooses its own length, and goes on while more work could mend a
-#' [warning][ptwalk_warnings]. For a costly target, `control = ptwalk_control(ess = 400)` stops as
-#' soon as the result can be trusted. [ptwalk_control()] also sets limits on the calls and the time.
+#' [warning][ptwalk_warnings]. `control = ptwalk_control(ess = 400)` stops as soon as the result can
+#' be trusted, and `costly = TRUE` there spends fewer calls still. [ptwalk_control()] also sets
+#' limits on the calls and the time.
 #'
-#' **No method can prove that it found every mode.** One that no slope leads to is missed without a
-#' sign. Take a normal with a standard deviation of 0.1 in ten dimensions, and put 90% of the mass
-#' in a spike ten times narrower, half a standard deviation off centre in each coordinate. The spike
-#' stands out over three millionths of the wide normal's mass, and a run returns the wide normal
-#' alone, **with no warning**. Let `init` cover every place where a mode could be, give a start in
-#' any narrow one that you know of, and raise `warmup` to search for longer.
+#' **No method can prove that it found every mode.** So a fit prints how hard it looked: a mode to
+#' which fewer than `fit$basin` of the starts would climb could be missed, **with no warning**,
+#' whatever its mass. A needle is such a mode: a spike ten times narrower than the normal around it,
+#' off its centre, in ten dimensions. Let `init` cover every place where a mode could be, give a
+#' start in any narrow one that you know of, and lower `basin` to search for longer.
+#'
+#' @section With a gradient:
+#' The chains can then make Hamiltonian moves, by the No-U-Turn sampler. A value and a gradient at
+#' one point are one call, and each leapfrog of a trajectory counts as a step of `warmup` and
+#' `iter`. Up to 50 parameters, that move gets the share of the steps that it earns.
+#'
+#' Above 50, unless a parameter is an integer, the scouts and the chains make no other move, and
+#' time and memory grow only in step with the parameters. Such a run works toward `ess = 1000` by
+#' default, and keeps one draw for each trajectory. Its chains cannot move between modes. So it
+#' estimates the mass of each, and draws the mode of each trajectory by those masses. A weight's
+#' standard error includes theirs.
 #'
 #' @section Starts:
 #' A chain is a pair of points, and its draws are the path of the first. `init` may be:
@@ -31,6 +42,9 @@
 #'   that are left over, and the other methods refuse them.
 #' * One vector, or a named list of single numbers. For a [model_target()], any start may be a
 #'   named list of its blocks.
+#' * An earlier fit with the same parameters, as after a change of prior or more data. Its modes are
+#'   checked against the new density, and warm-up begins from its atlas. The search uses that fit's
+#'   starts, and with `ess` or `costly` makes only two climbs from them, unless `basin` is given.
 #'
 #' Any further starts are made close to the given ones, at a scale probed from the target.
 #'
@@ -53,26 +67,26 @@
 #' has the `$point` where it happened and the `$fit` so far.
 #'
 #' @section Limits:
-#' At most 1,000 chains, and 10,000 parameters (500 for the adaptive method), each within 1e150 of
-#' zero. A kept draw takes 8 bytes for each parameter and 8 more. A run whose draws would take over
-#' 4 GB is refused before it starts, and one that goes on thins them or stops there; see `max_gb` in
-#' [ptwalk_control()]. The adaptive method adds 20 bytes of notes to each draw, and a fit takes up
-#' to three times its size while it is put together.
+#' At most 1,000 chains, and 10,000 parameters (500 for the adaptive method without a gradient),
+#' each within 1e150 of zero. A kept draw takes 8 bytes for each parameter and 8 more. A run whose
+#' draws would take over 4 GB is refused before it starts, and one that goes on thins them or stops
+#' there; see `max_gb` in [ptwalk_control()]. The adaptive method adds 20 bytes of notes to each
+#' draw, and a fit takes up to three times its size while it is put together.
 #'
 #' @param target (function or target object) A `function(x, ...)` that gives the log density at `x`,
 #'   up to a constant, and `-Inf` outside the support. Or a target object, such as one from
-#'   [model_target()] or [cpp_target()], which may bring its own names, bounds and `init`. Or an
-#'   objective from `MakeADFun()` of TMB or RTMB, whose `fn` is minus the log density.
-#' @param init (function, matrix, list or numeric vector) Where to start: see the section on starts.
-#'   Its names name the parameters, and `x` then carries them on every call.
+#'   [model_target()], [cpp_target()] or [stan_target()], which may bring its own names, bounds and
+#'   `init`. Or an objective from `MakeADFun()` of TMB or RTMB, whose `fn` is minus the log density.
+#' @param init (function, matrix, list, numeric vector or `ptwalk_fit`) Where to start: see the
+#'   section on starts. Its names name the parameters, and `x` then carries them on every call.
 #' @param ... (any) Data for `target` and `gradient`. To pass data named `t` or `i`, write
 #'   `target =` and `init =` in full.
 #' @param lower,upper (numeric vectors) Bounds: one value for all, one for each parameter, or named
 #'   values for some, where `b` names all of `b[1]`, `b[2]` and so on. The target is never called
 #'   outside them.
 #' @param gradient (function or `NULL`) A `function(x, ...)` that gives the gradient of the log
-#'   density, for the search and the penalty move. It is called only within the support. It is
-#'   checked against the density at the starts, and a wrong one gets a warning and is not used.
+#'   density. It is called only within the support. It is checked against the density at the
+#'   starts, and a wrong one gets a warning and is not used.
 #' @param method (string) `"adaptive"` searches for modes in warm-up and samples on a map of them.
 #'   `"twalk"` has the four moves of Christen and Fox (2010), and `"penalised"` adds the penalty
 #'   move of Medina-Aguayo and Christen (2022). Those two learn nothing, and weigh modes slowly.
@@ -98,6 +112,7 @@
 #'   * `moves`: a data frame with one row a move, and how often it was `proposed` and `accepted`
 #'     after warm-up.
 #'   * `evaluations`: how many times the target was called.
+#'   * `basin` and `climbs`: how hard the search looked, if there was one. See [ptwalk_control()].
 #'   * `failures`: how many of those calls gave `nan`, an `error` or a `warning`.
 #'   * `log_density`: a list with, for each chain, the log density at each kept draw.
 #'   * `finished`: `FALSE` if the run was cut short. An interrupt returns the draws so far.
@@ -133,6 +148,9 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
     thin = thin
   )
   settings <- core_settings(control)
+  if (settings$vectorised) target <- as_vectorised(target)
+  warn_of_no_search(request$method, target, settings)
+  if (inherits(init, "ptwalk_fit")) init <- warm_init(init)
   how <- run_options(cores, future, checkpoint, progress)
   how$lock <- lock_checkpoint(how$checkpoint)
   on.exit(how$lock$release())
@@ -142,6 +160,7 @@ ptwalk <- function(target, init, ..., lower = -Inf, upper = Inf, gradient = NULL
 
   with_generator(seed = seed, {
     starts <- read_init(init, target)
+    settings$warm <- is_warm(init)
     if (is.null(starts$draw)) check_enough_starts(settings$basin, ncol(starts$points))
     variables <- check_blocks_apart(name_variables(starts$names, nrow(starts$points)))
     bounds <- resolve_bounds(lower, upper, variables, target)

@@ -30,6 +30,7 @@ run_fit <- function(fit, handle, how, checkpointer, monitor) {
   core_set_length(run, goal$iter, goal$thin)
   limits <- NULL
   judged <- NULL
+  began <- now()
   with_goal <- function(fit) {
     goal <<- with_length(goal, core_status(run))
     fit$kernel$goal <- goal
@@ -44,7 +45,8 @@ run_fit <- function(fit, handle, how, checkpointer, monitor) {
       end_round(run, status, goal)
     }
     checkpointer$tick(snapshot(with_goal(fit), run))
-    goal$max_seconds - goal$seconds
+    # Limits that rest on a first guess at the pace must not be reached within one slice.
+    if (goal$max_seconds < Inf) min(goal$max_seconds - goal$seconds, now() - began + 1e-4)
   }
   extend <- function() {
     looked <- with_results(with_goal(fit), run)

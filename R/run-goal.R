@@ -68,7 +68,7 @@ revise_goal <- function(goal, fit, status, limits) {
   excess <- min(max(lacks[c("draws", "refit")]), max(min_ess, goal$ess) / 10)
   if (excess < 0.75 * goal$best[["excess"]]) goal$best <- c(excess = excess, work = work)
   stalled <- goal$mending && work > 3 * max(goal$best[["work"]], goal$usual_work)
-  course <- wanted_course(goal, lacks, status)
+  course <- wanted_course(goal, lacks, status, sum(chain_sizes(fit$draws)) / max(fit$ess, 1))
   # A search that has just been asked to go on, and has not, has done all that it can.
   if (identical(course, "search") && identical(goal$searched_at, status$calls)) course <- NULL
   room <- limits[["warmup"]] - status$calls > status$walked / 4
@@ -76,13 +76,18 @@ revise_goal <- function(goal, fit, status, limits) {
   choose_course(goal, fit, lacks, course, room, stalled)
 }
 
-# Draws that are too few are mended by more, unless the run may not add them or a refit costs less.
-wanted_course <- function(goal, lacks, status) {
+# Draws that are too few are mended by more, unless a refit costs less. Where the run may not add
+# them, a refit is tried if it could be enough: a perfect kernel would give `gain` times the ESS.
+wanted_course <- function(goal, lacks, status, gain = Inf) {
   if (!"warmup" %in% goal$free) {
     return(NULL)
   }
-  slow <- lacks[["draws"]] > 0 &&
-    (!"iter" %in% goal$free || core_refit_pays(lacks[["draws"]], sum(status$steps), status$walked))
+  excess <- lacks[["draws"]]
+  slow <- excess > 0 && if ("iter" %in% goal$free) {
+    core_refit_pays(excess, sum(status$steps), status$walked)
+  } else {
+    excess < gain
+  }
   if (lacks[["refit"]] > 0 || slow) "refit" else if (lacks[["search"]] > 0) "search"
 }
 
@@ -90,10 +95,10 @@ wanted_course <- function(goal, lacks, status) {
 # the atlas, a longer run may still outlast its faults.
 choose_course <- function(goal, fit, lacks, course, room, stalled) {
   excess <- max(lacks[c("draws", if (!is.null(course)) "refit")])
-  lengthening <- excess > 0 && "iter" %in% goal$free
-  if (!is.null(course) && room && (!stalled || course == "search")) {
+  lengthening <- all(excess > 0, "iter" %in% goal$free)
+  if (all(!is.null(course), room, !stalled | identical(course, "search"))) {
     goal$course <- course
-    if (course == "refit" || !fit$mapped) goal[c("iter", "thin")] <- as.list(goal$first)
+    if (any(course == "refit", !fit$mapped)) goal[c("iter", "thin")] <- as.list(goal$first)
   } else if (lengthening && !stalled) {
     goal <- lengthen(goal, excess, fit)
   } else {
@@ -159,14 +164,17 @@ goal_doubts <- function(fit, goal) {
       "."
     ),
     i = switch(reason,
-      stalled = "Write the model in parameters that depend less on each other, or give it firmer
-                 priors. {.fn resume} would try for longer.",
+      stalled = "Give the model firmer priors, or a gradient if it has many parameters. {.fn resume}
+                 would try for longer.",
       memory = "More draws would not fit in {.arg max_gb}. Raise {.code fit$control$max_gb} and call
                 {.fn resume}, or start again with a larger {.arg thin}.",
       iter = ,
       plan = "Unless another warning says that the chains are stuck, call {.fn resume} again, with
               {.arg ess}.",
       "{.fn resume} goes on from here, for as long again."
-    )
+    ),
+    i = if (reason == "calls" && could_emulate(fit, goal)) {
+      "With {.code costly = TRUE} in {.fn ptwalk_control}, a few thousand calls often do."
+    }
   )))
 }

@@ -2,7 +2,8 @@
 #'
 #' How [ptwalk()] and [resume()] keep a run safe and spread it out. None of this changes the draws:
 #' a seed gives the same ones on any `cores` or plan, however often the run is cut. That holds for a
-#' target that draws random numbers too. The one exception is a run with `max_seconds`.
+#' target that draws random numbers too. The exceptions are a run with `max_seconds`, and a
+#' `vectorised` target that draws random numbers.
 #'
 #' @section Progress:
 #' The bar shows the stage, the modes found, the calls so far and the least ESS. A run of the
@@ -10,10 +11,10 @@
 #' by a message of class `ptwalk_cost_message`. [ptwalk_control()] has the ways to shorten it.
 #'
 #' @section Interrupts and errors:
-#' An interrupt (Ctrl-C or Esc) is answered within a second, or one call of the target; in the
-#' warm-up of hundreds of parameters, it can take a few. The call returns the fit so far,
-#' with a warning, and `fit$finished` is `FALSE`. An error that ends a run has that fit as its
-#' `$fit`; at the console, that is `rlang::last_error()$fit`. [resume()] continues either.
+#' An interrupt (Ctrl-C or Esc) is answered within a second, or one call of the target. The call
+#' returns the fit so far, with a warning, and `fit$finished` is `FALSE`. An error that ends a run
+#' has that fit as its `$fit`; at the console, that is `rlang::last_error()$fit`. [resume()]
+#' continues either.
 #'
 #' @section Checkpoints:
 #' With `checkpoint = "fit.rds"`, that file holds a whole fit from the start of the run, whenever
@@ -47,9 +48,10 @@
 #' @section Cores:
 #' The work is shared among `cores` threads if the target is compiled, and among as many processes
 #' (at most 100) if it is an R function. The adaptive method can use more cores than chains: about
-#' 16 in warm-up, and after it they evaluate a costly target ahead of the chains. The other methods
-#' use one for each chain. A run too short to repay the start of processes stays in the session. A
-#' run may itself be on a worker, such as one of [parallel::mclapply()].
+#' 16 in warm-up, and after it they evaluate a costly target ahead of the chains. The other methods,
+#' and sampling by Hamiltonian moves alone, use one for each chain. A run too short to repay the
+#' start of processes stays in the session. A run may itself be on a worker, such as one of
+#' [parallel::mclapply()].
 #'
 #' The processes are forks of the session where that is safe, and otherwise new sessions: on Windows
 #' and macOS; in RStudio, Positron, Jupyter or another front end; with a threaded BLAS; and once

@@ -14,8 +14,23 @@ large_route <- list(ess = 1000, length = 1e5)
 # The most draws that a chain keeps, unless the user asks for more.
 usual_kept <- 10000
 
-# The `basin` of a run that is asked for an ESS.
+# The `basin` of a run that is asked for an ESS. A costly one makes four climbs, and either makes
+# two if it starts from a fit.
 brief_basin <- 0.08
+costly_basin <- 0.55
+warm_basin <- 0.8
+
+usual_basin <- function(settings) {
+  if (!settings$costly && is.null(settings$ess)) {
+    built_in$basin
+  } else if (isTRUE(settings$warm)) {
+    warm_basin
+  } else if (settings$costly) {
+    costly_basin
+  } else {
+    brief_basin
+  }
+}
 
 default_thin <- function(iter) ceiling((iter + 1) / (usual_kept + 1))
 
@@ -25,12 +40,10 @@ plan_run <- function(request, dimension, settings, own = NULL, columns = dimensi
   chains <- check_count(request$chains, 1, max_chains, "chains")
   adaptive <- request$method == "adaptive"
   open <- vapply(request[c("warmup", "iter", "thin")], is.null, logical(1))
-  ess <- choose_ess(settings$ess, if (open[["iter"]]) own$ess %||% if (large) large_route$ess, open)
+  ess <- choose_ess(settings$ess, if (open[["iter"]]) implied_ess(own, settings, large), open)
   usual <- if (large) large_route$length else default_length(dimension)
-
-  # The papers' samplers cannot tell when they have settled.
-  shortest <- if (adaptive) 0 else ceiling(usual / 5)
-  warmup <- request$warmup %||% if (is.null(ess) && !large) usual else shortest
+  sparing <- any(!is.null(ess), large, settings$costly)
+  warmup <- request$warmup %||% first_warmup(usual, adaptive, sparing)
   warmup <- check_count(warmup, 0)
   thin <- if (!open[["thin"]]) check_count(request$thin, name = "thin")
   iter <- request$iter %||% if (is.null(ess)) usual else first_iter(ess, chains, thin)
@@ -41,14 +54,26 @@ plan_run <- function(request, dimension, settings, own = NULL, columns = dimensi
   free <- names(which(open & c(adaptive, adaptive || !is.null(ess), TRUE)))
   goal <- new_goal(iter, thin, ess, free)
   goal[c("max_calls", "max_seconds")] <- settings[c("max_calls", "max_seconds")]
-  goal$by_default <- is.null(ess) && open[["warmup"]] && open[["iter"]]
-  goal$basin <- settings$basin %||% if (is.null(settings$ess)) built_in$basin else brief_basin
+  goal$by_default <- all(is.null(ess), open[c("warmup", "iter")])
+  goal$basin <- settings$basin %||% usual_basin(settings)
   goal$usual_work <- usual_work(chains, usual, warmup, iter, goal$basin)
   list(
     chains = chains, warmup = warmup, goal = grant_calls(goal, 0, chains),
-    budget = list(least = chains * warmup, most = chains * warmup, usual = chains * max(warmup, usual),
-                  ess = ess %||% 0, basin = goal$basin, elastic = "warmup" %in% free)
+    budget = list(
+      least = chains * warmup, most = chains * warmup, usual = chains * max(warmup, usual),
+      ess = ess %||% 0, basin = goal$basin, elastic = "warmup" %in% free, costly = settings$costly,
+      brief = all(goal$basin > brief_basin, any(settings$costly, settings$warm))
+    )
   )
+}
+
+implied_ess <- function(own, settings, large) {
+  own$ess %||% if (settings$costly) min_ess else if (large) large_route$ess
+}
+
+# A `sparing` run starts small. But the papers' samplers cannot tell when they have settled.
+first_warmup <- function(usual, adaptive, sparing) {
+  if (!sparing) usual else if (adaptive) 0 else ceiling(usual / 5)
 }
 
 # The calls against which a run's patience is measured, if its default length is `usual`.

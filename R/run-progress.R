@@ -15,20 +15,15 @@ new_monitor <- function(progress, goal = NULL) {
   bar <- if (progress) new_bar(known_length = is.null(goal$ess))
   advising <- isTRUE(goal$by_default)
   began <- clocked <- now()
-  first <- last <- NULL
-  pace <- function() {
-    calls <- last$calls - first$calls
-    if (isTRUE(calls > 0)) calls / max(last$time - first$time, 1e-6) else 1e6
-  }
+  meter <- new_pace_meter()
+  pace <- meter$pace
   show <- function(status, ess = NULL) {
-    last <<- list(time = now(), calls = status$calls)
-    # The first calls are often slow, as a function is compiled or a package loads.
-    if (!isTRUE(first$calls >= 2)) first <<- last
+    timed <- meter$note(status)
     left <- min(status$planned_work - status$work, calls_allowed(goal, status$calls, pace(), began))
-    if (advising && last$time - began > 1 && last$calls > first$calls) {
+    if (advising && timed && now() - began > 1) {
       seconds <- left / pace()
       if (seconds > long_run_seconds) advise_on_cost(left, seconds, goal)
-      advising <<- seconds <= long_run_seconds && last$time - began < long_run_seconds / 3
+      advising <<- seconds <= long_run_seconds && now() - began < long_run_seconds / 3
     }
     status$planned_work <- status$work + left
     if (progress) bar$show(status, ess)
@@ -39,6 +34,26 @@ new_monitor <- function(progress, goal = NULL) {
     goal
   }
   list(show = show, pace = pace, clock = clock, close = function() if (progress) bar$close())
+}
+
+# Gives list(note, pace). `note(status)` says whether any calls have been timed.
+new_pace_meter <- function() {
+  first <- last <- NULL
+  earlier_pace <- 1e6
+  pace <- function() {
+    calls <- last$calls - first$calls
+    if (isTRUE(calls > 0)) calls / max(last$time - first$time, 1e-6) else earlier_pace
+  }
+  note <- function(status) {
+    # The first calls are often slow, as a function is compiled or a package loads. And each start
+    # takes far longer than a cheap call does.
+    begun <- isTRUE(last$starting) && status$stage != "starts"
+    if (begun) earlier_pace <<- pace()
+    last <<- list(time = now(), calls = status$calls, starting = status$stage == "starts")
+    if (begun || !isTRUE(first$calls >= 2)) first <<- last
+    last$calls > first$calls
+  }
+  list(note = note, pace = pace)
 }
 
 # How many more calls the limits allow a run that has made `calls`, and `began` with this `goal`.
@@ -63,6 +78,7 @@ advise_on_cost <- function(calls, seconds, goal) {
         "With {.code control = ptwalk_control(ess = 400)} it stops as soon as it can be trusted,
          often in a tenth of the calls."
       },
+      "With {.code costly = TRUE} there, it spends as few calls as it can.",
       "More {.arg cores} share the calls among workers."
     )
   ), class = "ptwalk_cost_message")

@@ -30,8 +30,10 @@ check_dimension <- function(method, target, dimension) {
       "most {format_count(most)}",
       if (dense) if (sloped) " without a gradient" else " if any is an integer", "."
     ),
-    i = if (dense && sloped) paste("With one it takes {format_count(max_dimension)}.", gradient_sources),
-    i = if (dimension <= max_dimension) "{.code method = \"penalised\"} takes more, and mixes slowly."
+    i = if (dense && sloped) {
+      paste("With one it takes {format_count(max_dimension)}.", gradient_sources)
+    },
+    i = if (dimension <= max_dimension) "{.code method = \"penalised\"} takes more, and is slow."
   ))
 }
 
@@ -45,6 +47,19 @@ advise_on_gradient <- function(method, target, dimension) {
   }
 }
 
+is_on_large_route <- function(fit) isTRUE(fit$kernel$run$large)
+
 usual_length <- function(fit) {
-  if (isTRUE(fit$kernel$run$large)) large_route$length else default_length(dimension_of(layout_of(fit)))
+  if (is_on_large_route(fit)) large_route$length else default_length(dimension_of(layout_of(fit)))
 }
+
+# Whether a run that its limit has cut short might have fitted in that with an emulator.
+could_emulate <- function(fit, goal) {
+  fit$method == "adaptive" && !isTRUE(fit$control$costly) && goal$max_calls <= 20000 &&
+    length(fit$variables) <= built_in$most_emulated
+}
+
+centring_advice <- paste(
+  "A scale that can come near zero is a common cause. If the data say little about each of its",
+  "effects, write those as the scale times standard normals."
+)

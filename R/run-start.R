@@ -47,16 +47,22 @@ start_fit <- function(fit, init, handle, checkpointer, monitor) {
     report_slope(starts$wrong_slope, fit$variables, needed)
   }
   fit$kernel$goal <- goal
+  fit$recheck_evaluations <- fit$recheck_evaluations + (starts$checked %||% 0)
   begin_run(fit, starts, prober, monitor$pace())
 }
 
 find_starts <- function(fit, init, handle, prober) {
   searching <- fit$method == "adaptive"
   chains <- length(fit$draws)
+  prober$hint <- start_hint(fit$target, init)
   prober$rough <- is_large(fit$method, fit$target, length(prober$box$lower))
   starts <- make_starts(init, chains, prober, searching)
-  if (searching) starts <- prepare_search(starts, init, fit$kernel$budget, prober)
+  if (searching) starts <- prepare_search(starts, init, fit$kernel$budget, prober, fit$target)
   starts$chains <- lapply(starts$chains, fold_chain, prober)
+  if (isTRUE(fit$target[["vectorised"]])) {
+    points <- lapply(concatenate(starts$chains), prober$user_point)
+    starts$checked <- check_rows(handle, points, fit$variables)
+  }
   if (fit$target$has_gradient && !isTRUE(fit$target$sure_gradient)) {
     starts$wrong_slope <- find_wrong_slope(handle, starts, prober)
   }
@@ -75,7 +81,8 @@ begin_run <- function(fit, starts, prober, pace) {
   run <- core_begin(
     list(
       method = fit$method, settings = fit$control, budget = fit$kernel$budget, tally = tally,
-      model = list(layout = prober$layout, has_gradient = fit$target$has_gradient),
+      model = list(layout = prober$layout, has_gradient = fit$target$has_gradient,
+                   vectorised = isTRUE(fit$target[["vectorised"]])),
       plan = list(iter = goal$iter, thin = goal$thin, max_warmup_calls = limits[["warmup"]],
                   max_calls = limits[["all"]], yielding = isTRUE(goal$by_default),
                   pacing = "iter" %in% goal$free, thinning = "thin" %in% goal$free)
@@ -91,7 +98,8 @@ begin_run <- function(fit, starts, prober, pace) {
   }), ifelse(scale > 0, scale, 1))
   fit$warned_at_start <- prober$warned_at_start()
   # A longer search would draw more starts.
-  fit$init <- if (is.function(fit$kernel$init)) fit$kernel$init
+  init <- fit$kernel$init
+  fit$init <- if (is_warm(init)) init$init else if (is.function(init)) init
   fit$kernel <- list(goal = goal)
   snapshot(fit, run)
 }

@@ -3,6 +3,9 @@
 
 read_init <- function(init, target) {
   init <- init %||% target$init
+  if (is_warm(init)) {
+    return(read_warm_init(init, target))
+  }
   if (is.null(init)) {
     abort(c(
       "{.arg init} is missing, and the target brings none.",

@@ -1,11 +1,15 @@
 # What the adaptive method needs of the starts: chains that are off the bounds, since it works with
 # the log of the distance from them, and further starts that show its search where to look.
 
-prepare_search <- function(starts, init, budget, prober) {
+prepare_search <- function(starts, init, budget, prober, target) {
   points <- unlist(starts$chains, recursive = FALSE)
   size <- Reduce(pmax, lapply(points, function(point) abs(point$x)), starts$scale)
   starts$chains <- lapply(starts$chains, function(chain) lapply(chain, leave_edges, size, prober))
   chains <- length(starts$chains)
+  if (!is.null(init$warm)) {
+    starts$search <- warm_search(init, target, budget, prober)
+    return(starts)
+  }
   spare <- spare_starts(init, chains, budget)
   alike <- all(cbind(init$points, spare) == init$points[, 1])
   given <- if (alike) 1 else if (is.null(init$draw)) ncol(init$points) else Inf
@@ -27,11 +31,13 @@ usable_starts <- function(points, layout) {
 spare_starts <- function(init, chains, budget) {
   if (is.null(init$draw)) {
     paired <- ncol(init$points) == 2 * chains
-    return(init$points[, if (paired) c(FALSE, TRUE) else -seq_len(chains), drop = FALSE])
+    spare <- if (paired) c(FALSE, TRUE) else seq_len(ncol(init$points)) > chains
+    return(init$points[, spare, drop = FALSE])
   }
   # A planned length may have calls to spare for more climbs than its basin needs.
-  size <- max(250, starts_for(core_climbs_for(budget$basin %||% built_in$basin)), min(1000, budget$least %/% 100))
-  draw_starts(init, if (budget$elastic) size else min(size, budget$most %/% 20))
+  climbs <- core_climbs_for(budget$basin %||% built_in$basin)
+  size <- max(250, starts_for(climbs), min(1000, budget$least %/% 100))
+  draw_starts(init, if (isFALSE(budget$elastic)) min(size, budget$most %/% 20) else size)
 }
 
 draw_starts <- function(init, count) {

@@ -148,8 +148,18 @@ refuse_start <- function(x, chain, prober, drawn = FALSE) {
         "{failure$messages}"
       },
       i = if (drawn) "All {format_count(start_attempts)} draws from {.arg init} failed.",
+      i = prober$hint,
       i = "Check the target, and give {.arg init} starts where its log density is finite."
     ),
     class = "ptwalk_start_error", point = point
   )
+}
+
+# What else may keep a chain from starting.
+start_hint <- function(target, init) {
+  if (isTRUE(target[["vectorised"]])) {
+    "With {.code vectorised = TRUE}, {.arg target} gets a matrix with one point a row."
+  } else if (!is.null(init$warm)) {
+    "These starts are the draws of the fit in {.arg init}, which must have the same parameters."
+  }
 }

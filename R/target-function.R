@@ -33,6 +33,7 @@ open_target.ptwalk_target_function <- function(target, names = NULL) {
   list2env(list(
     frame = frame,
     names = names,
+    vectorised = if (isTRUE(target[["vectorised"]])) TRUE,
     shapes = if (is_model(target)) block_shapes(target$parameters),
     density_call = call_to("target"),
     gradient_call = if (target$has_gradient) call_to("gradient"),
@@ -107,7 +108,7 @@ check_data_names <- function(call, frame, sampler, target) {
 
 # A target that has `...` takes any name for data, and the run would then ignore a limit unseen.
 check_swallowed_settings <- function(arguments, given) {
-  swallowed <- setdiff(intersect(given, c("ess", "max_calls", "max_seconds")), arguments)
+  swallowed <- setdiff(intersect(given, c("ess", "max_calls", "max_seconds", "costly")), arguments)
   if ("..." %in% arguments && length(swallowed) > 0) {
     warn_at_once(c(
       "{.arg {swallowed}} {?goes/go} to the target as data, and {?does/do} not set the length of the

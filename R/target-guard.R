@@ -63,7 +63,11 @@ abort_fault <- function(fault, variables, fit = NULL) {
       i = "A log density must be finite, or -Inf outside its support. Check its sign, or exclude
            the singular point with {.arg lower} and {.arg upper}."
     ),
-    bad_value = c(
+    bad_value = if (length(fault$returned) > 1) c(
+      "A vectorised {.arg target} must return one number for each row, but for
+       {count_of(fault$returned[[2]], 'row')} it returned {describe(returned)}.",
+      i = "Sum the log likelihood within each row, as {.fn rowSums} does."
+    ) else c(
       "{.arg target} must return one number, but it returned {describe(returned)} at
        {format_point(point)}.",
       i = if (is.numeric(returned) && length(returned) > 1) {

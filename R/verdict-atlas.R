@@ -84,7 +84,7 @@ doubt_words <- list(
   unproven = function(figures, fit) {
     search_doubt(
       "The search was still finding modes: {percent(figures[1])} of the mass is in modes that it
-       found late, or that at most {figures[2]} scouts reached.", fit
+       found late, or that at most {count_of(figures[2], 'scout')} reached.", fit
     )
   },
   entries = function(figures, fit) {
@@ -120,9 +120,7 @@ doubt_words <- list(
     doubt("ptwalk_divergence_warning", c(
       "{percent(figures)} of the trajectories diverged: somewhere the target bends too sharply for
        their steps, and the draws may lack that place.",
-      i = "A scale that can come near zero is a common cause. If the data say little about each of
-           its effects, write those as the scale times standard normals.",
-      i = advise_longer(fit, "warmup")
+      i = centring_advice, i = advise_longer(fit, "warmup")
     ))
   },
   unweighed = function(figures, fit) {

@@ -65,7 +65,11 @@ mixing_doubts <- function(found, fit) {
        {sprintf('%.2f', worst$rhat)} for {.field {worst$variable}}, and should be below
        {max_rhat}.",
       i = "Do not trust these draws.", i = advise_longer(fit, c("warmup", "iter")),
-      i = "If chains are stuck in different modes, {.fn combine_modes} gives each its right weight."
+      i = if (is_on_large_route(fit)) {
+        centring_advice
+      } else {
+        "If chains are stuck in different modes, {.fn combine_modes} gives each its right weight."
+      }
     ), "draws", max(excess, 1.5)))
   } else if (excess > 1) {
     list(doubt("ptwalk_ess_warning", c(
@@ -75,7 +79,7 @@ mixing_doubts <- function(found, fit) {
         "There are too few effective draws: the ESS of {.field {worst$variable}} is
          {floor(worst$ess)}, and should be at least {min_ess}."
       },
-      i = advise_longer(fit, "iter")
+      i = advise_longer(fit, "iter"), i = if (is_on_large_route(fit)) centring_advice
     ), "draws", excess))
   }
 }

@@ -11,14 +11,16 @@
 #' | `ess` | A bulk or tail ESS is below 400. | [resume()] the fit. |
 #' | `crossing` | A mode had under 25 entries, or a weight's error is over 0.025. | The same. |
 #' | `weight` | A mode's share of the draws is far from its bridge estimate. | Raise `warmup`. |
-#' | `search` | Under 20 scouts reached any mode, or 36 if there are several. | Raise `warmup`. |
-#' | `search` | Over 2% of the mass was found late, or by under 3 scouts. | Widen `init` too. |
+#' | `weight` | The masses of modes that chains cannot cross are too uncertain. | The same. |
+#' | `search` | Under 20 scouts reached any mode, or too few for `basin`. | The same. |
+#' | `search` | Over 2% of the mass was found late, or by under 4 scouts. | Widen `init` too. |
 #' | `coverage` | Over 1% of draws are off the atlas, or a chain stuck there. | Raise `warmup`. |
-#' | `coverage` | No chain reached a tail or neck with over 2% of the mass. | The same. |
+#' | `coverage` | No chain reached a place where warm-up saw over 2% of the mass. | The same. |
+#' | `divergence` | Over 50 parameters, and over 0.2% of trajectories diverged. | Non-centre. |
 #' | `coverage` | Modes were found and left out. | Raise `max_modes` in [ptwalk_control()]. |
 #' | `fallback` | The search mapped no mode. | Raise `warmup`. |
 #' | `split` | A chain's two points are stuck in different modes. | Use the adaptive method. |
-#' | `runaway` | A parameter grew without limit, or ran into a bound. | Give it a proper prior. |
+#' | `runaway` | A tail has no end, or a parameter ran into a bound. | Give it a proper prior. |
 #' | `plateau` | The log density stayed at one number below -9e8. | Return `-Inf` there. |
 #' | `flaw` | The search left out a singularity, or a peak of rounding error. | Mend the target. |
 #' | `nan`, `thrown`, `target` | The target gave `NaN`, failed or warned. | Return `-Inf` there. |
@@ -27,15 +29,16 @@
 #'
 #' An adaptive run that is given no `warmup` or `iter` raises them by itself, and warns only if that
 #' has not been enough; `resume(fit)` then goes on with both. `resume(iter = )` and `resume(ess = )`
-#' add draws and leave warm-up as it was, so they do not mend the search or the atlas. If `coverage`
-#' or `ess` persists, the target is best reparameterised: write a hierarchical model in its
-#' non-centred form, for example.
+#' add draws and leave warm-up as it was, so they do not mend the search or the atlas.
+#' `resume(basin = )` lengthens the search. If `coverage`, `divergence` or `ess` persists, look for
+#' a scale that can come near zero, or a very vague prior. Where the data say little about each of a
+#' scale's effects, non-centre them: write each as the scale times a standard normal.
 #'
 #' A target that fails only far from all the draws, as a formula does when it overflows, raises no
 #' warning. `fit$failures` counts those calls too.
 #'
-#' Silence is no proof. A mode that nothing reached leaves no trace in any diagnostic: [ptwalk()]
-#' has an example.
+#' Silence is no proof. A mode that nothing reached leaves no trace in any diagnostic, which is why
+#' a fit says how hard it looked.
 #'
 #' @section From combining chains:
 #' | Class | Why | What to do |

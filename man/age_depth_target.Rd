@@ -197,7 +197,7 @@ lies there only as an outlier. Undated depths and calendar dates may have any ag
 By default they are those that rbacon reports on: they start at \code{floor(d_min)}, and there are
 \code{length(seq(floor(d_min), ceiling(d_max), by = thick)) + 1}, with \code{d_max} less the slumps. With
 \code{sections} or \code{lead}, they start at \code{d_min} exactly. A date outside them is left out, with a
-warning. There may be up to 1,000, and the adaptive method takes 500 parameters.
+warning. There may be up to 1,000.
 }
 
 \section{The parameters}{

@@ -27,11 +27,11 @@ ptwalk(
 \arguments{
 \item{target}{(function or target object) A \verb{function(x, ...)} that gives the log density at \code{x},
 up to a constant, and \code{-Inf} outside the support. Or a target object, such as one from
-\code{\link[=model_target]{model_target()}} or \code{\link[=cpp_target]{cpp_target()}}, which may bring its own names, bounds and \code{init}. Or an
-objective from \code{MakeADFun()} of TMB or RTMB, whose \code{fn} is minus the log density.}
+\code{\link[=model_target]{model_target()}}, \code{\link[=cpp_target]{cpp_target()}} or \code{\link[=stan_target]{stan_target()}}, which may bring its own names, bounds and
+\code{init}. Or an objective from \code{MakeADFun()} of TMB or RTMB, whose \code{fn} is minus the log density.}
 
-\item{init}{(function, matrix, list or numeric vector) Where to start: see the section on starts.
-Its names name the parameters, and \code{x} then carries them on every call.}
+\item{init}{(function, matrix, list, numeric vector or \code{ptwalk_fit}) Where to start: see the
+section on starts. Its names name the parameters, and \code{x} then carries them on every call.}
 
 \item{...}{(any) Data for \code{target} and \code{gradient}. To pass data named \code{t} or \code{i}, write
 \verb{target =} and \verb{init =} in full.}
@@ -41,8 +41,8 @@ values for some, where \code{b} names all of \code{b[1]}, \code{b[2]} and so on.
 outside them.}
 
 \item{gradient}{(function or \code{NULL}) A \verb{function(x, ...)} that gives the gradient of the log
-density, for the search and the penalty move. It is called only within the support. It is
-checked against the density at the starts, and a wrong one gets a warning and is not used.}
+density. It is called only within the support. It is checked against the density at the
+starts, and a wrong one gets a warning and is not used.}
 
 \item{method}{(string) \code{"adaptive"} searches for modes in warm-up and samples on a map of them.
 \code{"twalk"} has the four moves of Christen and Fox (2010), and \code{"penalised"} adds the penalty
@@ -80,6 +80,7 @@ A fit, of class \code{ptwalk_fit}. Read it with \link[=summary.ptwalk_fit]{summa
 \item \code{moves}: a data frame with one row a move, and how often it was \code{proposed} and \code{accepted}
 after warm-up.
 \item \code{evaluations}: how many times the target was called.
+\item \code{basin} and \code{climbs}: how hard the search looked, if there was one. See \code{\link[=ptwalk_control]{ptwalk_control()}}.
 \item \code{failures}: how many of those calls gave \code{nan}, an \code{error} or a \code{warning}.
 \item \code{log_density}: a list with, for each chain, the log density at each kept draw.
 \item \code{finished}: \code{FALSE} if the run was cut short. An interrupt returns the draws so far.
@@ -92,23 +93,36 @@ Draws from a distribution that may have several modes, given its log density and
 It needs no gradient and no tuning, and it warns when the result should not be trusted.
 }
 \details{
-The default method begins warm-up with a search: scouts set out from the starts and from far
-beyond them, and climb to local maxima. It then fits an atlas to what they found: a mixture of
-charts, which are t densities that may bend. After warm-up nothing adapts, and the kept draws
-come from a Markov chain that is exact for any atlas. \code{\link[=modes]{modes()}} lists the modes and their
-weights, and \code{\link[=log_evidence]{log_evidence()}} gives the normalising constant.
+The default method begins warm-up with a search. Scouts climb from the starts, and from far
+beyond them, to local maxima, and a small population looks for mass that has no maximum. It then
+fits an atlas to what they found: a mixture of charts, which are t densities that may bend. After
+warm-up nothing adapts, and the kept draws come from a Markov chain that is exact for any atlas.
+\code{\link[=modes]{modes()}} lists the modes and their weights, and \code{\link[=log_evidence]{log_evidence()}} gives the normalising constant.
 
 A run chooses its own length, and goes on while more work could mend a
-\link[=ptwalk_warnings]{warning}. For a costly target, \code{control = ptwalk_control(ess = 400)} stops as
-soon as the result can be trusted. \code{\link[=ptwalk_control]{ptwalk_control()}} also sets limits on the calls and the time.
+\link[=ptwalk_warnings]{warning}. \code{control = ptwalk_control(ess = 400)} stops as soon as the result can
+be trusted, and \code{costly = TRUE} there spends fewer calls still. \code{\link[=ptwalk_control]{ptwalk_control()}} also sets
+limits on the calls and the time.
 
-\strong{No method can prove that it found every mode.} One that no slope leads to is missed without a
-sign. Take a normal with a standard deviation of 0.1 in ten dimensions, and put 90\% of the mass
-in a spike ten times narrower, half a standard deviation off centre in each coordinate. The spike
-stands out over three millionths of the wide normal's mass, and a run returns the wide normal
-alone, \strong{with no warning}. Let \code{init} cover every place where a mode could be, give a start in
-any narrow one that you know of, and raise \code{warmup} to search for longer.
+\strong{No method can prove that it found every mode.} So a fit prints how hard it looked: a mode to
+which fewer than \code{fit$basin} of the starts would climb could be missed, \strong{with no warning},
+whatever its mass. A needle is such a mode: a spike ten times narrower than the normal around it,
+off its centre, in ten dimensions. Let \code{init} cover every place where a mode could be, give a
+start in any narrow one that you know of, and lower \code{basin} to search for longer.
 }
+\section{With a gradient}{
+
+The chains can then make Hamiltonian moves, by the No-U-Turn sampler. A value and a gradient at
+one point are one call, and each leapfrog of a trajectory counts as a step of \code{warmup} and
+\code{iter}. Up to 50 parameters, that move gets the share of the steps that it earns.
+
+Above 50, unless a parameter is an integer, the scouts and the chains make no other move, and
+time and memory grow only in step with the parameters. Such a run works toward \code{ess = 1000} by
+default, and keeps one draw for each trajectory. Its chains cannot move between modes. So it
+estimates the mass of each, and draws the mode of each trajectory by those masses. A weight's
+standard error includes theirs.
+}
+
 \section{Starts}{
 
 A chain is a pair of points, and its draws are the path of the first. \code{init} may be:
@@ -121,6 +135,9 @@ consecutive ones pair up. Otherwise each chain takes one. The adaptive method se
 that are left over, and the other methods refuse them.
 \item One vector, or a named list of single numbers. For a \code{\link[=model_target]{model_target()}}, any start may be a
 named list of its blocks.
+\item An earlier fit with the same parameters, as after a change of prior or more data. Its modes are
+checked against the new density, and warm-up begins from its atlas. The search uses that fit's
+starts, and with \code{ess} or \code{costly} makes only two climbs from them, unless \code{basin} is given.
 }
 
 Any further starts are made close to the given ones, at a scale probed from the target.
@@ -149,11 +166,11 @@ has the \verb{$point} where it happened and the \verb{$fit} so far.
 
 \section{Limits}{
 
-At most 1,000 chains, and 10,000 parameters (500 for the adaptive method), each within 1e150 of
-zero. A kept draw takes 8 bytes for each parameter and 8 more. A run whose draws would take over
-4 GB is refused before it starts, and one that goes on thins them or stops there; see \code{max_gb} in
-\code{\link[=ptwalk_control]{ptwalk_control()}}. The adaptive method adds 20 bytes of notes to each draw, and a fit takes up
-to three times its size while it is put together.
+At most 1,000 chains, and 10,000 parameters (500 for the adaptive method without a gradient),
+each within 1e150 of zero. A kept draw takes 8 bytes for each parameter and 8 more. A run whose
+draws would take over 4 GB is refused before it starts, and one that goes on thins them or stops
+there; see \code{max_gb} in \code{\link[=ptwalk_control]{ptwalk_control()}}. The adaptive method adds 20 bytes of notes to each
+draw, and a fit takes up to three times its size while it is put together.
 }
 
 \examples{

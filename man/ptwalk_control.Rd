@@ -14,7 +14,10 @@ ptwalk_control(
   ...,
   ess = NULL,
   max_calls = Inf,
-  max_seconds = Inf
+  max_seconds = Inf,
+  basin = NULL,
+  costly = FALSE,
+  vectorised = FALSE
 )
 }
 \arguments{
@@ -50,20 +53,32 @@ leaves mass out of the draws, it warns.
 
 \item{ess}{(number or \code{NULL}) The bulk and tail effective sample size to reach, for every
 parameter. A run with under 400 would warn, so less counts as 400. It cannot go with both
-\code{warmup} and \code{iter}. The search is shorter than the default's, and likelier to miss a mode.}
+\code{warmup} and \code{iter}. The search is shorter than the default's, unless \code{basin} is given.}
 
 \item{max_calls}{(whole number) The most calls of the target, from 100. Warm-up is cut short to
 leave some for the draws.}
 
 \item{max_seconds}{(number) The most time that the run may take. It plans by its own pace to end
 a little earlier. A call of the target, or a refit, that is under way is finished first.}
+
+\item{basin}{(number or \code{NULL}) The least share of the starts that a mode must draw, to be found
+19 times in 20. From 0.0001 to 0.95.}
+
+\item{costly}{(logical) Whether to spend as few calls as can be. It implies \code{ess = 400}, unless
+\code{iter} is given.}
+
+\item{vectorised}{(logical) Whether the target is a plain function that takes a matrix, with one
+point a row and the parameters' names on the columns, and gives a value for each row. Each row
+counts as a call. A call that fails is halved until the failing rows are found. The draws are
+those of the same function of one point. A \code{gradient} still takes one point.}
 }
 \value{
 A list of class \code{ptwalk_control}, for the \code{control} argument of \code{\link[=ptwalk]{ptwalk()}}.
 }
 \description{
-\code{ess}, \code{max_calls} and \code{max_seconds} set the length of a run. The other settings need no tuning:
-change them to study the method.
+\code{ess}, \code{max_calls} and \code{max_seconds} set the length of a run, and \code{basin} that of its search.
+\code{costly} and \code{vectorised} describe the target. The other settings need no tuning: change them to
+study the method.
 }
 \section{The length of a run}{
 \tabular{ll}{
@@ -77,8 +92,8 @@ change them to study the method.
 
 With \eqn{d} parameters, the default length is about \eqn{10000 + 2000 d + 50 d^2} steps of
 warm-up for each chain, at most a million, and as many after it. With four chains, that is about
-110,000 calls of the target for 2 parameters, and 280,000 for 10. For a costly target use
-\code{ess = 400}, which often needs under a tenth of that.
+110,000 calls of the target for 2 parameters, and 280,000 for 10. With \code{ess = 400} it often needs
+under a tenth of that.
 
 Where the adaptive method would end with a \link[=ptwalk_warnings]{warning} that more work could mend,
 it does that work: more draws, or more warm-up and then new draws. Given one of \code{warmup} and
@@ -88,6 +103,34 @@ default warm-up.
 A run that goes on stops when it has tripled its calls and come no closer. With no limit given,
 it gives up at ten times the default length. One that ends short of its goal warns, and
 \code{\link[=resume]{resume()}} takes it on from there. Only \code{max_seconds} lets the clock change the draws.
+}
+
+\section{How hard it looks}{
+
+A mode's basin is the share of the starts from which a climb would reach it. The search goes on
+until a mode with this \code{basin} would have been found 19 times in 20, which takes about
+\code{3 / basin} climbs. It goes further while new modes keep turning up. A fixed length or a limit
+gives what fits, and \code{fit$basin} is the share that was reached.\tabular{lll}{
+   The run \tab \code{basin} \tab Climbs \cr
+   By default \tab 0.01 \tab 299 \cr
+   With \code{ess} \tab 0.08 \tab 36 \cr
+   With \code{costly = TRUE} \tab 0.55 \tab 4 \cr
+   Either of those, from an earlier fit \tab 0.8 \tab 2 \cr
+}
+
+
+Only a climb from one of your own starts counts, so let \code{init} be a function that draws them.
+Other scouts explore beyond the starts, and often find more than the basin promises.
+}
+
+\section{A costly target}{
+
+With \code{costly = TRUE}, the values that have been paid for teach an emulator of the log density,
+for up to 20 parameters. The atlas is fitted to that, and climbs stop where it knows the way. The
+target still decides every move, so the draws are exact, and the verdict is the same. Where the
+emulator proves poor, the run goes on without it. The sampler may take some milliseconds of its
+own for each call. Most of the saving is in the search, so give \code{basin} if there could be a mode
+that few starts lead to.
 }
 
 \section{The penalty move}{

@@ -6,7 +6,8 @@
 \description{
 How \code{\link[=ptwalk]{ptwalk()}} and \code{\link[=resume]{resume()}} keep a run safe and spread it out. None of this changes the draws:
 a seed gives the same ones on any \code{cores} or plan, however often the run is cut. That holds for a
-target that draws random numbers too. The one exception is a run with \code{max_seconds}.
+target that draws random numbers too. The exceptions are a run with \code{max_seconds}, and a
+\code{vectorised} target that draws random numbers.
 }
 \section{Progress}{
 
@@ -17,10 +18,10 @@ by a message of class \code{ptwalk_cost_message}. \code{\link[=ptwalk_control]{p
 
 \section{Interrupts and errors}{
 
-An interrupt (Ctrl-C or Esc) is answered within a second, or one call of the target; in the
-warm-up of hundreds of parameters, it can take a few. The call returns the fit so far,
-with a warning, and \code{fit$finished} is \code{FALSE}. An error that ends a run has that fit as its
-\verb{$fit}; at the console, that is \code{rlang::last_error()$fit}. \code{\link[=resume]{resume()}} continues either.
+An interrupt (Ctrl-C or Esc) is answered within a second, or one call of the target. The call
+returns the fit so far, with a warning, and \code{fit$finished} is \code{FALSE}. An error that ends a run
+has that fit as its \verb{$fit}; at the console, that is \code{rlang::last_error()$fit}. \code{\link[=resume]{resume()}}
+continues either.
 }
 
 \section{Checkpoints}{
@@ -57,9 +58,10 @@ It cannot see an edit within the call of \code{\link[=ptwalk]{ptwalk()}} itself,
 
 The work is shared among \code{cores} threads if the target is compiled, and among as many processes
 (at most 100) if it is an R function. The adaptive method can use more cores than chains: about
-16 in warm-up, and after it they evaluate a costly target ahead of the chains. The other methods
-use one for each chain. A run too short to repay the start of processes stays in the session. A
-run may itself be on a worker, such as one of \code{\link[parallel:mclapply]{parallel::mclapply()}}.
+16 in warm-up, and after it they evaluate a costly target ahead of the chains. The other methods,
+and sampling by Hamiltonian moves alone, use one for each chain. A run too short to repay the
+start of processes stays in the session. A run may itself be on a worker, such as one of
+\code{\link[parallel:mclapply]{parallel::mclapply()}}.
 
 The processes are forks of the session where that is safe, and otherwise new sessions: on Windows
 and macOS; in RStudio, Positron, Jupyter or another front end; with a threaded BLAS; and once

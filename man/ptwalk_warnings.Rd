@@ -15,14 +15,16 @@ stands for \code{ptwalk_search_warning}.
    \code{ess} \tab A bulk or tail ESS is below 400. \tab \code{\link[=resume]{resume()}} the fit. \cr
    \code{crossing} \tab A mode had under 25 entries, or a weight's error is over 0.025. \tab The same. \cr
    \code{weight} \tab A mode's share of the draws is far from its bridge estimate. \tab Raise \code{warmup}. \cr
-   \code{search} \tab Under 20 scouts reached any mode, or 36 if there are several. \tab Raise \code{warmup}. \cr
-   \code{search} \tab Over 2\% of the mass was found late, or by under 3 scouts. \tab Widen \code{init} too. \cr
+   \code{weight} \tab The masses of modes that chains cannot cross are too uncertain. \tab The same. \cr
+   \code{search} \tab Under 20 scouts reached any mode, or too few for \code{basin}. \tab The same. \cr
+   \code{search} \tab Over 2\% of the mass was found late, or by under 4 scouts. \tab Widen \code{init} too. \cr
    \code{coverage} \tab Over 1\% of draws are off the atlas, or a chain stuck there. \tab Raise \code{warmup}. \cr
-   \code{coverage} \tab No chain reached a tail or neck with over 2\% of the mass. \tab The same. \cr
+   \code{coverage} \tab No chain reached a place where warm-up saw over 2\% of the mass. \tab The same. \cr
+   \code{divergence} \tab Over 50 parameters, and over 0.2\% of trajectories diverged. \tab Non-centre. \cr
    \code{coverage} \tab Modes were found and left out. \tab Raise \code{max_modes} in \code{\link[=ptwalk_control]{ptwalk_control()}}. \cr
    \code{fallback} \tab The search mapped no mode. \tab Raise \code{warmup}. \cr
    \code{split} \tab A chain's two points are stuck in different modes. \tab Use the adaptive method. \cr
-   \code{runaway} \tab A parameter grew without limit, or ran into a bound. \tab Give it a proper prior. \cr
+   \code{runaway} \tab A tail has no end, or a parameter ran into a bound. \tab Give it a proper prior. \cr
    \code{plateau} \tab The log density stayed at one number below -9e8. \tab Return \code{-Inf} there. \cr
    \code{flaw} \tab The search left out a singularity, or a peak of rounding error. \tab Mend the target. \cr
    \code{nan}, \code{thrown}, \code{target} \tab The target gave \code{NaN}, failed or warned. \tab Return \code{-Inf} there. \cr
@@ -33,15 +35,16 @@ stands for \code{ptwalk_search_warning}.
 
 An adaptive run that is given no \code{warmup} or \code{iter} raises them by itself, and warns only if that
 has not been enough; \code{resume(fit)} then goes on with both. \code{resume(iter = )} and \code{resume(ess = )}
-add draws and leave warm-up as it was, so they do not mend the search or the atlas. If \code{coverage}
-or \code{ess} persists, the target is best reparameterised: write a hierarchical model in its
-non-centred form, for example.
+add draws and leave warm-up as it was, so they do not mend the search or the atlas.
+\code{resume(basin = )} lengthens the search. If \code{coverage}, \code{divergence} or \code{ess} persists, look for
+a scale that can come near zero, or a very vague prior. Where the data say little about each of a
+scale's effects, non-centre them: write each as the scale times a standard normal.
 
 A target that fails only far from all the draws, as a formula does when it overflows, raises no
 warning. \code{fit$failures} counts those calls too.
 
-Silence is no proof. A mode that nothing reached leaves no trace in any diagnostic: \code{\link[=ptwalk]{ptwalk()}}
-has an example.
+Silence is no proof. A mode that nothing reached leaves no trace in any diagnostic, which is why
+a fit says how hard it looked.
 }
 
 \section{From combining chains}{

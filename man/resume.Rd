@@ -12,7 +12,8 @@ resume(
   cores = getOption("mc.cores", 1),
   future = FALSE,
   checkpoint = NULL,
-  progress = interactive()
+  progress = interactive(),
+  basin = NULL
 )
 }
 \arguments{
@@ -39,6 +40,9 @@ machines, or through a batch scheduler.}
 unless you name it here too.}
 
 \item{progress}{(logical) Whether to show a progress bar, once the run has lasted two seconds.}
+
+\item{basin}{(number or \code{NULL}) Search on until this \code{basin} is reached: see \code{\link[=ptwalk_control]{ptwalk_control()}}.
+Further starts are drawn from the run's \code{init}, if that was a function.}
 }
 \value{
 A fit, with the earlier draws and the new ones.
@@ -52,6 +56,7 @@ with the same seed, warm-up and thinning, in a new R session too.
    Given \tab The run \cr
    Neither \code{iter} nor \code{ess} \tab Goes on toward the goal that \code{\link[=ptwalk]{ptwalk()}} gave it. \cr
    \code{iter} or \code{ess} \tab Adds draws, with no limit on calls or time. \cr
+   \code{basin} \tab Searches on. It keeps its draws, unless it finds mass that they lack. \cr
 }
 
 

@@ -8,11 +8,30 @@
 #include "interrupt.h"
 #include "live_run.h"
 #include "plain_data.h"
+#include "switchboard.h"
 
 using glue::live;
 using ptwalk::Count;
 using ptwalk::Executor;
 using ptwalk::Run;
+
+namespace {
+
+// Gives the value of `work(densities)`, whose calls are gathered for a vectorised target.
+template <class Work>
+bool in_rows(Run& run, ptwalk::Density& density, const Executor& executor, Work&& work) {
+  glue::Switchboard board(dynamic_cast<glue::RowDensity&>(density), ptwalk::vectorised_lines);
+  try {
+    const bool value = board.serve(executor.poll, [&] { return work(board.lines()); });
+    run.wasted += board.repeated;
+    return value;
+  } catch (...) {
+    run.wasted += board.repeated;
+    throw;
+  }
+}
+
+}  // namespace
 
 // `fields` are those of a run that ptwalk::begin() asks for.
 // [[Rcpp::export(rng = false)]]
@@ -30,11 +49,15 @@ SEXP core_advance(SEXP run, SEXP handle, double seconds, int threads) {
   const auto density = glue::open_density(handle);
   const ptwalk::DensityCopies copies(*density, glue::threads_for(handle, threads));
   return glue::interruptibly(threads, [&](const Executor& executor) -> SEXP {
-    const auto advance = [&] {
-      return ptwalk::advance_run(advanced, copies.all(), seconds, executor);
+    const auto advance = [&](const std::vector<ptwalk::Density*>& densities) {
+      return ptwalk::advance_run(advanced, densities, seconds, executor);
     };
-    return glue::Record().add(
-        "done", !(copies.all().size() > 1 ? glue::watched(executor.poll, advance) : advance()));
+    const auto plainly = [&] { return advance(copies.all()); };
+    const bool more = advanced.kernel.model.vectorised
+                          ? in_rows(advanced, *density, executor, advance)
+                      : copies.all().size() > 1 ? glue::watched(executor.poll, plainly)
+                                                : plainly();
+    return glue::Record().add("done", !more);
   });
 }
 
@@ -54,7 +77,12 @@ SEXP core_work(SEXP dealt, SEXP handle, double seconds) {
   auto job = glue::from_r<ptwalk::Job>(dealt);
   const auto density = glue::open_density(handle);
   Rcpp::List reply = glue::interruptibly(1, [&](const Executor& executor) -> SEXP {
-    ptwalk::advance_tasks(job, ptwalk::pending_tasks(job), {density.get()}, seconds, executor.poll);
+    const auto advance = [&](const std::vector<ptwalk::Density*>& densities) {
+      ptwalk::advance_tasks(job, ptwalk::pending_tasks(job), densities, seconds, executor.poll);
+      return true;
+    };
+    job.kernel.model.vectorised ? in_rows(job, *density, executor, advance)
+                                : advance({density.get()});
     return glue::Record();
   });
   ptwalk::strip(job);

@@ -184,5 +184,6 @@ SEXP core_constants() {
       .add("least_ess", ptwalk::least_ess)
       .add("most_small", ptwalk::most_small)
       .add("most_dense", ptwalk::most_dense)
+      .add("most_emulated", ptwalk::most_emulated)
       .add("basin", ptwalk::Budget().basin);
 }

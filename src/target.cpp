@@ -33,7 +33,7 @@ SEXP as_blocks(SEXP shapes, const double* x) {
 // a slice, by guard_target(): they note an error's message in the handle and then jump. Each call
 // here only stands in the way of that jump, so that it never passes through C++ frames. The
 // handlers reach the density that is at work through the handle's `live` pointer.
-class RDensity final : public ptwalk::Density {
+class RDensity final : public RowDensity {
  public:
   explicit RDensity(SEXP handle)
       : handle_(handle),
@@ -44,6 +44,7 @@ class RDensity final : public ptwalk::Density {
         on_overflow_(handle_.get("on_overflow")),
         density_call_(Rf_shallow_duplicate(handle_.get("density_call"))),
         gradient_call_(Rf_shallow_duplicate(handle_.get("gradient_call"))),
+        vectorised_(!Rf_isNull(handle_.get("vectorised"))),
         token_(R_MakeUnwindCont()),
         live_(R_MakeExternalPtr(this, R_NilValue, R_NilValue)) {
     handle_.assign("live", live_);
@@ -69,11 +70,20 @@ class RDensity final : public ptwalk::Density {
   }
 
   double log_density(const double* x, int dimension) override {
-    SEXP value = evaluate(density_call_, x, dimension);
+    SEXP value = evaluate(density_call_, x, dimension, vectorised_ ? 1 : 0);
     if (TYPEOF(value) == REALSXP && XLENGTH(value) == 1) return REAL(value)[0];
     double number = 0;
     if (!read_numbers(value, 1, &number)) refuse(Fault::Kind::bad_value, value, x, dimension);
     return number;
+  }
+
+  void at_rows(const ptwalk::Matrix& points, ptwalk::Vector& values) override {
+    const auto dimension = static_cast<int>(points.cols());
+    const int rows = ptwalk::size_of(values);
+    SEXP value = evaluate(density_call_, points.data(), dimension, rows);
+    if (read_numbers(value, rows, values.data())) return;
+    handle_.assign("returned", Rcpp::List::create(value, rows));
+    throw Fault(Fault::Kind::bad_value, "", points.row(0));
   }
 
   bool has_gradient() const override { return !gradient_call_.isNULL(); }
@@ -93,6 +103,7 @@ class RDensity final : public ptwalk::Density {
     SEXP call;
     const double* x;
     int dimension;
+    int rows;  // of the matrix that `x` is, or 0 for a vector
   };
 
   int noise_seed() const {
@@ -112,6 +123,15 @@ class RDensity final : public ptwalk::Density {
       SEXP seed = PROTECT(Rf_ScalarInteger(request.self->noise_seed()));
       Rf_eval(PROTECT(Rf_lang2(request.self->reseed_, seed)), R_BaseEnv);
       UNPROTECT(2);
+    }
+    if (request.rows > 0) {
+      SEXP x = SETCADR(request.call, Rf_allocMatrix(REALSXP, request.rows, request.dimension));
+      std::copy_n(request.x, XLENGTH(x), REAL(x));
+      SEXP names = PROTECT(Rf_allocVector(VECSXP, 2));
+      SET_VECTOR_ELT(names, 1, request.self->names_);
+      Rf_setAttrib(x, R_DimNamesSymbol, names);
+      UNPROTECT(1);
+      return Rf_eval(request.call, request.self->frame_);
     }
     if (!request.self->shapes_.isNULL()) {
       SETCADR(request.call, as_blocks(request.self->shapes_, request.x));
@@ -180,8 +200,8 @@ class RDensity final : public ptwalk::Density {
                            &request, stop_jump, &landing, token_);
   }
 
-  SEXP evaluate(SEXP call, const double* x, int dimension) {
-    Request request{this, call, x, dimension};
+  SEXP evaluate(SEXP call, const double* x, int dimension, int rows = 0) {
+    Request request{this, call, x, dimension, rows};
     calling_ = true;
     SEXP value = call_protected(request);
     calling_ = false;
@@ -225,6 +245,7 @@ class RDensity final : public ptwalk::Density {
   Rcpp::RObject on_overflow_;
   Rcpp::RObject density_call_;
   Rcpp::RObject gradient_call_;
+  bool vectorised_;
   Rcpp::RObject token_;
   Rcpp::RObject live_;
   Rcpp::RObject reseed_;

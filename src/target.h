@@ -17,6 +17,12 @@ struct RJump : ptwalk::Halt {
   [[noreturn]] void resume() const { throw Rcpp::LongjumpException(token); }
 };
 
+// An R function that takes many points at once.
+class RowDensity : public ptwalk::Density {
+ public:
+  virtual void at_rows(const ptwalk::Matrix& points, ptwalk::Vector& values) = 0;
+};
+
 // `handle` comes from open_target() in R: an external pointer to a Density, or the environment that
 // describes an R function. Call it on R's thread.
 std::unique_ptr<ptwalk::Density> open_density(SEXP handle);

@@ -41,7 +41,11 @@ fits <- c(
   }),
   list(
     gradient = fixed_cuts(model, init),
-    ess = cuts(wells, init, rate = 1, lower = c(b = 0), control = ptwalk_control(ess = 400))
+    ess = cuts(wells, init, rate = 1, lower = c(b = 0), control = ptwalk_control(ess = 400)),
+    costly = cuts(wells, init, rate = 1, lower = c(b = 0), control = ptwalk_control(costly = TRUE)),
+    # A standard normal, on the route for many parameters.
+    large = cuts(function(x) -sum(x^2) / 2, matrix(sin(1:204), 4), gradient = function(x) -x,
+                 warmup = 6000, iter = 100)
   )
 )
 saveRDS(fits, path, compress = "xz")

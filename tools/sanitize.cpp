@@ -107,6 +107,7 @@ Run whole_run(const Target& target, const ptwalk::Layout& layout, const Matrix& 
               int threads) {
   Run run;
   run.kernel.model.layout = layout;
+  run.kernel.model.has_gradient = target.has_gradient();
   run.budget.least = run.budget.most = 16000;
   run.plan.iter = 500;
   ptwalk::CallableDensity<Target> density(target);
@@ -187,6 +188,12 @@ bool reaches_look_ahead() {
                  [](const Run& run) { return !run.chains[0].chain.fresh.ahead.empty(); });
 }
 
+// With a gradient and many parameters.
+bool reaches_large_route() {
+  return reaches({normal, true}, unbounded(60), some_starts(8, 60),
+                 [](const Run& run) { return !run.warmup.survey.rungs.empty(); });
+}
+
 bool fault_reaches_caller(Method method) {
   const auto spiked = [](const Vector& x) { return x[0] < -1 ? infinity : normal(x); };
   try {
@@ -222,6 +229,7 @@ int main() try {
   check(reaches_curves(true), "turned curves");
   check(reaches_lattice(), "a lattice");
   check(reaches_blocks(), "blocks");
+  check(reaches_large_route(), "the large route");
   check(reaches_look_ahead(), "proposals evaluated ahead");
   for (const Method method : {Method::twalk, Method::penalised, Method::adaptive}) {
     const std::string label = ", method " + std::to_string(static_cast<int>(method));

@@ -60,7 +60,9 @@ exact_targets <- list(
 exact_problem <- function(kind, d, turned = FALSE, mapped = FALSE, gradient = FALSE) {
   exact <- utils::modifyList(list(lower = -Inf, upper = Inf), exact_targets[[kind]])
   turn <- if (turned) rotation(d) else diag(d)
-  model <- list(layout = list(bounds = lapply(exact[c("lower", "upper")], rep, d)))
+  # A trajectory keeps the target even where it gets no gradient.
+  model <- list(layout = list(bounds = lapply(exact[c("lower", "upper")], rep, d)),
+                has_gradient = TRUE)
   if (kind == "paired") model$layout <- c(model$layout, paired_blocks(d / 2))
   # Each coordinate gets a centre and a scale of its own.
   if (mapped) {

@@ -13,7 +13,7 @@ expect_share_of <- function(run, is_within, share) {
 test_that("a wide part with no maximum of its own gets its weight", {
   skip_on_cran()
   target <- function(x) {
-    log_add(log(0.2) + sum(dnorm(x, 0, 0.05, log = TRUE)), log(0.8) + sum(dnorm(x, 0, 4, log = TRUE)))
+    log_add(log(0.2) + sum(dnorm(x, 0, 0.05, TRUE)), log(0.8) + sum(dnorm(x, 0, 4, TRUE)))
   }
   run <- brief_run(target, function() rnorm(7, 1, 5))
   expect_share_of(run, function(x) sum(x^2) > 1, 0.8)

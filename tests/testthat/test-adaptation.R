@@ -139,8 +139,9 @@ test_that("a correlated Gaussian in 100 dimensions comes out right", {
   skip_on_cran()
   # An autoregression with unit variances and a correlation of 0.9 between neighbours.
   target <- function(x) -(x[1]^2 + sum((x[-1] - 0.9 * x[-100])^2) / 0.19) / 2
-  fit <- quietly(ptwalk(target, function() rnorm(100, 0, 2), warmup = 3e4, iter = 2500,
-                        seed = test_seed()))
+  fit <- suppressMessages(quietly(
+    ptwalk(target, function() rnorm(100, 0, 2), warmup = 3e4, iter = 2500, seed = test_seed())
+  ))
   expect_evidence(fit, 50 * log(2 * pi) + 49.5 * log(0.19))
   found <- quietly(summary(fit))
   expect_gt(min(found$ess_bulk), 1000)

@@ -48,7 +48,8 @@ test_that("the defaults are those that the help gives", {
     penalty = "t", penalty_df = 2, proposal = "t", proposal_df = 1, kappa = 3, penalty_share = 0.1,
     move_shares = c(traverse = 0.4918, walk = 0.4918, blow = 0.0082, hop = 0.0082),
     coordinates = 4, traverse_scale = 6, walk_scale = 1.5, search_share = 0.45, max_modes = 500,
-    max_gb = 4, ess = NULL, max_calls = Inf, max_seconds = Inf
+    max_gb = 4, ess = NULL, max_calls = Inf, max_seconds = Inf, basin = NULL, costly = FALSE,
+    vectorised = FALSE
   ))
 })
 

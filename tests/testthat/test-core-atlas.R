@@ -208,3 +208,41 @@ test_that("a curve in a warped coordinate has the Jacobian of differences, and e
   }))
   expect_true(all(is.nan(diag(place(cbind(c(6, 0), c(0, -6)))$x))))
 })
+
+test_that("a diagonal chart follows its draws, and is not spoiled by their noise", {
+  withr::local_seed(test_seed(12))
+  updated <- function(x) {
+    chart <- list(centre = numeric(400), scale = rep(1, 400))
+    cpp("update_diagonal", chart = chart, draws = as_weighted(x))
+  }
+  right <- updated(matrix(rnorm(400 * 50), 400))
+  expect_lt(sum(right$centre^2, log(right$scale)^2), 1)
+  moved <- updated(matrix(rnorm(400 * 2000, 1:2, c(2, 0.7)), 400))
+  expect_equal(moved[c("centre", "scale")], tolerance = 0.05,
+               list(centre = rep(1:2, 200), scale = rep(c(2, 0.7), 200)))
+})
+
+emulated <- function(log_density, points) {
+  x <- matrix(rnorm(3 * 150, 0.5, 1.3), 3)
+  cpp("emulate", frames = list(ellipse(rep(0.3, 3), 1.2)), points = points,
+      lessons = list(values = c(x), log_density = log_density(x)))
+}
+
+test_that("an emulator learns a smooth density, knows its own error, and has a ceiling", {
+  withr::local_seed(test_seed(13))
+  skewed <- function(x) -colSums(x + exp(-x)) - sin(x[1, ] * x[2, ]) / 5
+  x <- matrix(qgumbel(runif(600)), 3)
+  found <- emulated(skewed, cbind(x, matrix(rnorm(600, 0, 20), 3)))
+  errors <- abs(found$values[1:200] - skewed(x))
+  expect_lt(found$error, 0.2)
+  expect_lt(median(errors), found$error)
+  expect_lt(median(found$values[-(1:200)]), -50)
+  expect_lt(max(found$values), max(skewed(x)) + 3)
+})
+
+test_that("it knows that it cannot learn noise, and keeps within a wall", {
+  withr::local_seed(test_seed(14))
+  expect_gt(emulated(function(x) rnorm(ncol(x), -colSums(x^2) / 2), diag(3))$error, 0.5)
+  walled <- function(x) ifelse(x[1, ] < 0, -Inf, -colSums(x^2) / 2)
+  expect_equal(emulated(walled, cbind(c(-1, 0, 0), 1))$values, c(-Inf, -1.5), tolerance = 0.02)
+})

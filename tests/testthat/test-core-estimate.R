@@ -125,6 +125,13 @@ test_that("charts are grouped by the valleys of the target among its draws", {
     expect_equal(groups(0, summit, at = c(-1, 1)), c(0, 0))
     expect_equal(groups(c(0, 30, 1.5, 31.5), summit), c(0, 1, 0, 1))
   }
+  # Nor does a chart that lies across a valley join its two sides.
+  x <- rbind(rnorm(6000, c(-6, 6)), rnorm(6000))
+  across <- list(ellipse(c(-6, 0), 0.7, 0.3), ellipse(c(6, 0), 0.7, 0.3),
+                 ellipse(c(0, 0), c(6, 1), 0.4))
+  map <- cpp("map_modes", atlas = across, peaks = list(peak_at(c(-6, 0)), peak_at(c(6, 0))),
+             draws = as_weighted(x, -((abs(x[1, ]) - 6)^2 + x[2, ]^2) / 2), circling = c(0, 0))
+  expect_equal(map$group_of_chart[1:2], 0:1)
   # A shallow valley parts only regular maxima.
   expect_equal(groups(c(0, 4), "certain"), c(0, 1))
   expect_equal(groups(c(0, 4), "likely"), c(0, 0))

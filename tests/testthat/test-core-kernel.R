@@ -189,3 +189,36 @@ test_that("in warm-up, each move keeps the tilted target of a walker that has a 
   }
   expect_drift(step(alone(list(move = "fresh"))), "no tilt")
 })
+
+test_that("long trajectories on the gradient keep the target, in charts of every kind", {
+  withr::local_seed(test_seed(49))
+  low_rank <- list(centre = rep(0.3, 4), scale = c(0.7, 1, 1.2, 2), axes = rotation(4)[, 1:2],
+                   stretch = c(0.5, 2), df = 9, weight = 1)
+  atlases <- list(ellipses(4, c(-0.5, 0.4), c(1.1, 0.7))$shifted, list(low_rank), bad_curves(4))
+  for (kind in c("skewed", "gamma", "holed")) {
+    problem <- exact_problem(kind, 4, mapped = kind == "gamma")
+    for (atlas in atlases) {
+      step <- pair_stepper(problem, list(atlas = atlas), pairs = 3000, steps = 24)
+      stepped <- step(alone(list(move = "nuts", size = 0.4, pace = 8)), gradient = TRUE)
+      expect_invariant(stepped, kind)
+      expect_lte(stepped$calls, 3000 * 3 * 64)
+    }
+  }
+})
+
+test_that("the force of a flow is the gradient of its log density", {
+  withr::local_seed(test_seed(50))
+  problem <- exact_problem("gamma", 3, mapped = TRUE, gradient = TRUE)
+  warped <- c(random_curve(3), list(warps = list(
+    list(coordinate = 0, rate = 0.7), list(coordinate = 2, rate = -0.5, limit = 0.4)
+  )))
+  charts <- list(ellipse(rnorm(3), 2, shear = 1), curved(random_curve(3, TRUE)), curved(warped))
+  for (case in 0:3) {
+    x <- rnorm(3, 0, 0.5)
+    found <- cpp("enter_flow", model = problem$model, target = problem$target,
+                 chart = charts[[max(case, 1)]], power = if (case == 0) 0.3 else 1,
+                 points = cbind(x, x + diag(1e-7, 3)))
+    expect_equal(1e7 * (found$log_density[-1] - found$log_density[1]),
+                 1e7 * c(found$force[, 1] %*% (found$z[, -1] - found$z[, 1])), tolerance = 1e-4)
+  }
+})

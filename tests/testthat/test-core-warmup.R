@@ -95,7 +95,7 @@ test_that("the assessment doubts a mode that was found late or seldom, by its we
   }
   expect_equal(deficits(c(50, 9), c(0, 100))$unproven, 0)
   expect_equal(deficits(c(50, 2), c(0, 100))$unproven, 0.3)
-  expect_equal(deficits(c(50, 9), c(900, 100))$unproven, 0.7)
+  expect_equal(deficits(c(50, 9), c(100, 900))$unproven, 0.3)
   expect_equal((1 - deficits(c(50, 9), c(0, 0))$basin)^299, 0.05)
 })
 
@@ -136,7 +136,7 @@ test_that("a fixed warm-up is spent and never passed, whatever is lacking", {
   withr::local_seed(test_seed(4))
   for (case in 1:40) {
     length <- round(10^runif(1, 3, 6))
-    deficits <- list(unproven = sample(0:1, 1), uncovered = sample(0:1, 1), cost = 10^runif(1, 0, 3))
+    deficits <- list(unproven = sample(0:1, 1), uncovered = sample(0:1, 1), cost = 1e3^runif(1))
     spent <- c(scouts = 0, walkers = 0)
     repeat {
       more <- allocated(
@@ -149,5 +149,13 @@ test_that("a fixed warm-up is spent and never passed, whatever is lacking", {
     expect_lte(sum(spent), length + 2)
     expect_gt(sum(spent), length - 20)
     expect_lt(spent[["scouts"]], 0.7 * length)
+  }
+})
+
+test_that("a search that has used its share gets nothing more, though calls are spare", {
+  for (mapped in c(TRUE, FALSE)) {
+    given <- allocated(progress = list(searched = 4000, mapped = mapped, climbing = TRUE),
+                       budget = list(spent = 4000, least = 1e5, most = 4400, elastic = FALSE))
+    expect_equal(given[["scouts"]], 0)
   }
 })

@@ -124,3 +124,17 @@ test_that("a saved fit of a C++ target is rebuilt, and goes on", {
   skip_if_not_installed("RcppEigen")
   expect_moments(expect_goes_on(saved_results()$compiled, 8000), mean = c(1, 3))
 })
+
+test_that("release 0.3.0 has each kind of run, and each goes on from every stage", {
+  skip_on_cran()
+  saved <- saved_fits("3-0.3.0")
+  for (kind in c("adaptive", "costly", "large")) {
+    expect_named(saved[[kind]], c("starts", "search", "refitting", "sampling", "finished"))
+    for (fit in saved[[kind]]) {
+      longer <- quietly(resume(fit, iter = 3000))
+      kept <- seq_len(nrow(fit$draws[[2]]))
+      expect_identical(longer$draws[[2]][kept, , drop = FALSE], fit$draws[[2]])
+      if (kind == "large") expect_moments(longer) else expect_moments(longer, 2:1, c(sqrt(5), 1))
+    }
+  }
+})

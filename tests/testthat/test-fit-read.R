@@ -77,7 +77,7 @@ test_that("a run that is sampling needs no warm-up of its own version", {
   other$scratch$engine <- "another"
   expect_same_run(quietly(resume(other, iter = 100)), quietly(resume(fit, iter = 100)))
 
-  control <- ptwalk_control(ess = 400, max_calls = 1500)
+  control <- ptwalk_control(ess = 400, max_calls = 700)
   short <- quietly(ptwalk(example_target("two_modes_uneven"), seed = 1, control = control))
   short$scratch$engine <- "another"
   expect_gt(quietly(resume(short))$warmup, short$warmup)

@@ -1,14 +1,14 @@
-# Wells along a line, each with the share of a uniform start that `basins` gives it.
-planted <- function(basins) {
-  edges <- c(0, cumsum(basins))
+# Wells along a line, each with the share of a uniform start that `shares` gives it.
+planted <- function(shares) {
+  edges <- c(0, cumsum(shares))
   function(x) {
     well <- findInterval(x[1], edges, all.inside = TRUE)
-    -200 * ((x[1] - edges[well]) / basins[well] - 0.5)^2 - log(basins[well]) - x[2]^2 / 2
+    -200 * ((x[1] - edges[well]) / shares[well] - 0.5)^2 - log(shares[well]) - x[2]^2 / 2
   }
 }
 
-planted_run <- function(basins, seed = test_seed(), ...) {
-  quietly(ptwalk(planted(basins), function() c(runif(1), rnorm(1)), lower = c(0, -Inf),
+planted_run <- function(shares, seed = test_seed(), ...) {
+  quietly(ptwalk(planted(shares), function() c(runif(1), rnorm(1)), lower = c(0, -Inf),
                  upper = c(1, Inf), seed = seed, control = ptwalk_control(ess = 400, ...)))
 }
 
@@ -61,8 +61,8 @@ test_that("resume() searches on to a smaller basin, and keeps the draws if it fi
 
 test_that("a mode that a longer search finds gets its weight", {
   skip_on_cran()
-  basins <- c(0.7, 0.004, 0.296)
-  fit <- planted_run(basins, basin = 0.5, search_share = 0.05)
+  shares <- c(0.7, 0.004, 0.296)
+  fit <- planted_run(shares, basin = 0.5, search_share = 0.05)
   fit$control$search_share <- 0.45
   expect_weights(resume(fit, basin = 0.001), rep(1 / 3, 3), largest_se = 0.03)
 })

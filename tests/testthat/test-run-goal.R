@@ -275,6 +275,7 @@ for (name in names(goal_cases)) {
 test_that("workers beyond the chains evaluate fresh proposals, and change no draw", {
   skip_on_cran()
   local_workers("fork")
+  local_slices(0.02)
   folder <- dirname(local_path())
   noted <- function(x) {
     file.create(file.path(folder, Sys.getpid()))
@@ -296,4 +297,20 @@ test_that("a short search finds a narrow mode that mirrors a wide one", {
   init <- function() runif(16, -2, 2)
   fit <- ptwalk(mirrored, init, control = ptwalk_control(ess = 400), seed = 1)
   expect_weights(fit, c(0.5, 0.5), largest_se = 0.03)
+})
+
+test_that("a cheap target uses the time that it is given, however slow its starts were", {
+  slow_start <- function() {
+    Sys.sleep(0.002)
+    rnorm(2)
+  }
+  fit <- expect_silent(ptwalk(example_target("two_modes"), slow_start, seed = 1,
+                              control = ptwalk_control(max_seconds = 100)))
+  expect_identical(fit$iter, default_length(2))
+})
+
+test_that("too short an `iter` does not reopen a warm-up that could not make up for it", {
+  run <- verdict_of(example_target("two_modes"), iter = 60)
+  expect_true("ptwalk_ess_warning" %in% run$classes)
+  expect_identical(run$value$warmup, default_length(2))
 })

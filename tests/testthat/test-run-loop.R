@@ -15,7 +15,7 @@ test_that("an interrupt at any call gives a fit that resumes to the draws of an 
   local_slices(0.001)
   for (method in built_in$method) {
     uncut <- wells_run(noisy_wells, method = method)
-    phases <- vapply(c(0.1, 0.3, 0.55, 0.9), function(share) {
+    phases <- vapply(c(0.1, 0.3, 0.55, 0.63, 0.9), function(share) {
       target <- with_event(noisy_wells, round(share * uncut$evaluations), feign_interrupt)
       cut <- wells_run(target, method = method)
       expect_false(cut$finished)

@@ -29,10 +29,8 @@ test_that("too few crossings are named", {
 
 test_that("modes that max_modes left out are named", {
   skip_on_cran()
-  # They are too far apart for one region to grow over them all.
-  apart <- function(x) -min(colSums((diag(6) - x)^2)) / (2 * 0.001^2)
-  run <- verdict_of(apart, function() runif(6), warmup = 1e4, iter = 1000,
-                    control = ptwalk_control(max_modes = 2))
+  run <- verdict_of(two_gaussians(apart = 40), function() runif(6, -10, 50), warmup = 5000,
+                    iter = 1000, control = ptwalk_control(max_modes = 1))
   expect_match(vapply(run$warnings, conditionMessage, ""), "max_modes", all = FALSE)
 })
 
@@ -85,7 +83,7 @@ test_that("scouts that found nothing do not count as a search", {
   calls <- 0
   target <- function(x) {
     calls <<- calls + 1
-    if (calls > 400 && calls < 7000) -Inf else standard_normal(x)
+    if (calls > 250 && calls < 7900) -Inf else standard_normal(x)
   }
   run <- verdict_of(target, function() rnorm(3), warmup = 2000, iter = 1000)
   expect_gt(run$value$kernel$run$search$ended, 20)

@@ -36,6 +36,11 @@ class Density {
   virtual bool has_gradient() const { return false; }
   virtual void gradient(const double* /*x*/, int /*dimension*/, double* /*out*/) {}
 
+  // For a density that gathers the points of several threads. It is told when its own thread begins
+  // and ends its work, and of `count` points, one after another, that it is about to be asked for.
+  virtual void attend(bool /*attending*/) {}
+  virtual void foresee(const double* /*points*/, int /*dimension*/, int /*count*/) {}
+
   // A copy that another thread may call while this one is in use.
   virtual std::unique_ptr<Density> clone() const = 0;
 };

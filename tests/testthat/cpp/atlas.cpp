@@ -1,4 +1,5 @@
 // Charts, and their fits to draws. Points are columns.
+#include <ptwalk/atlas/emulator.hpp>
 #include <ptwalk/atlas/mixture_fit.hpp>
 
 #include "routine.h"
@@ -66,4 +67,20 @@ ROUTINE(use_metric) {
       .add("solved", z)
       .add("log_volume", metric.log_volume())
       .add("variances", metric.variances());
+}
+
+// The emulator's error, and its values at the `points`.
+ROUTINE(emulate) {
+  const Emulator emulator =
+      fit_emulator(in.get<Atlas>("frames"), 0, in.get<Draws>("lessons"), [] {});
+  const Matrix points = in.matrix("points");
+  Vector values(points.cols());
+  for (Index i = 0; i < points.cols(); ++i) values[i] = emulator(points.col(i));
+  return glue::Record().add("error", emulator.error()).add("values", values);
+}
+
+ROUTINE(update_diagonal) {
+  auto chart = in.get<Chart>("chart");
+  update_diagonal(chart, in.get<WeightedDraws>("draws"));
+  return glue::to_r(chart);
 }

@@ -125,6 +125,30 @@ ROUTINE(step_pairs) {
       .add("calls", stepper.calls);
 }
 
+// The z of each of the `points` in a chart's flow, with the log density and the force there.
+ROUTINE(enter_flow) {
+  const auto spec = in.get<ModelSpec>("model");
+  const auto chart = in.get<Chart>("chart");
+  CallableDensity<ExactTarget> density(in.get<ExactTarget>("target"));
+  Tally tally;
+  Watch never;
+  Model model(density, spec, tally, never);
+  Flow flow(model, chart, in.get<double>("power"));
+  Matrix z = in.matrix("points");
+  Matrix forces(z.rows(), z.cols());
+  Vector log_densities(z.cols());
+  Rng rng = in.rng();
+  for (Index i = 0; i < z.cols(); ++i) {
+    SlopedPoint start{{z.col(i)}};
+    Phase phase;
+    flow.enter(start, rng, phase);
+    z.col(i) = phase.z;
+    forces.col(i) = phase.force;
+    log_densities[i] = phase.log_density;
+  }
+  return glue::Record().add("z", z).add("force", forces).add("log_density", log_densities);
+}
+
 // An arm for each step size of each move in the table. Those that cannot serve have no probability.
 ROUTINE(usual_arms) {
   return glue::to_r(usual_moves(in.get<Kernel>("kernel"), in.get<int>("dimension")).arms);

@@ -41,13 +41,13 @@ ROUTINE(curvature) {
   return glue::Record().add("factor", found->factor).add("rise", found->rise).add("calls", f.calls);
 }
 
-// The scouts that a `search` is sent until it lacks none.
+// The scouts that a `search` is sent until it lacks none, or has a thousand under way.
 ROUTINE(dispatch) {
   auto search = in.get<Search>("search");
   std::vector<Scout> scouts;
   Rng rng = in.rng();
   Dispatcher dispatcher(scouts, search, in.get<double>("basin"), false, infinity);
-  while (dispatcher.lacks()) dispatcher.send_next(false, rng);
+  while (dispatcher.lacks() && scouts.size() < 1000) dispatcher.send_next(false, rng);
   return glue::to_r(scouts);
 }
 

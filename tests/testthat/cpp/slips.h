@@ -93,14 +93,31 @@ inline bool overtake_without_jacobian(Step& step) {
   return step.offer_point(0);
 }
 
+inline bool nuts_without_responsibility(Step& step) {
+  const int chart = step.take_chart();
+  Flow flow(step.model, step.kernel.atlas[chart]);
+  SlopedPoint start = step.berth(chart);
+  const Trajectory trajectory(flow, start, step.size, 7, step.rng);
+  if (!trajectory.moved) return false;
+  step.proposal[0].x = trajectory.chosen.x;
+  return step.offer_point(infinity);
+}
+
 inline const std::map<std::string, bool (*)(Step&)>& by_move() {
   static const std::map<std::string, bool (*)(Step&)> table{
-      {"traverse", uncorrected<traverse>}, {"walk", uncorrected<uniform_stretch>},
-      {"blow", uncorrected<blow>},         {"hop", uncorrected<hop>},
-      {"penalty", careless_shift},         {"whitened", whitened_without_t},
-      {"jump", uncorrected_jump},          {"fresh", fresh_by_pi},
-      {"refresh", refresh_as_if_normal},   {"redraw", redraw_as_if_normal},
-      {"marginal", uncorrected_marginal},  {"overtake", overtake_without_jacobian},
+      {"traverse", uncorrected<traverse>},
+      {"walk", uncorrected<uniform_stretch>},
+      {"blow", uncorrected<blow>},
+      {"hop", uncorrected<hop>},
+      {"penalty", careless_shift},
+      {"whitened", whitened_without_t},
+      {"jump", uncorrected_jump},
+      {"fresh", fresh_by_pi},
+      {"refresh", refresh_as_if_normal},
+      {"redraw", redraw_as_if_normal},
+      {"marginal", uncorrected_marginal},
+      {"overtake", overtake_without_jacobian},
+      {"nuts", nuts_without_responsibility},
   };
   return table;
 }

@@ -93,6 +93,12 @@ class AtlasDensity {
     return location.log_q;
   }
 
+  int region_at(const Vector& x) const {
+    Location location;
+    locate(x, location);
+    return atlas_[location.likeliest_chart()].region;
+  }
+
   // The log density of z under chart k's standard t.
   double log_t(int k, const Vector& z) const {
     return t_constants_[k] + log_t_kernel(z.squaredNorm(), atlas_[k].df, z.size());

@@ -55,6 +55,11 @@ inline void update_ellipse(
   const Vector mean_late = z.rightCols(rest) * late / late.sum();
   const Vector shift = detail::agreement(mean_early, mean_late) * effective / (effective + 3) *
                        (mean_early + mean_late) / 2;
+  // The shape takes d^3 operations, and would hardly change on so few draws.
+  if (chart.dimension() > most_small && 10 * effective < d) {
+    chart.centre += chart.metric.lower * shift;
+    return;
+  }
   z.colwise() -= shift;
 
   // The axes of each half get their variances from the other half. A sample covariance has

@@ -2,7 +2,7 @@
 //
 // In the right coordinates, a normal's gradient is minus the point. So the two together show a
 // shape from far fewer draws than the points alone could: in one coordinate, the variance is the
-// root of the ratio of theirs (Seyboldt 2024), and what they leave of each other lies along the
+// root of the ratio of theirs (as in nutpie), and what they leave of each other lies along the
 // stiff and the loose directions.
 #pragma once
 

@@ -107,7 +107,9 @@ class HeldOut {
 
 // Whether there are enough draws to show anything but an ellipse.
 inline bool can_bend(const WeightedDraws& draws) {
-  return draws.size() > 2 * draws.points.rows() && draws.effective() >= 25;
+  const Index d = draws.points.rows();
+  return draws.size() > 2 * d &&
+         draws.effective() >= static_cast<double>(std::max(d, most_small)) / 2;
 }
 
 inline Chart with_curve(Chart chart, Curve curve) {
@@ -163,6 +165,7 @@ class MixtureRefit {
     Curve curve =
         turned ? fit_turned_curve(fitting_, {}, poll_) : fit_curve(fitting_, poll_, warps);
     Atlas one = polished(with_curve(common_outline(charts_), std::move(curve)), fitting_, judging_);
+    poll_();
     const double price = price_of_curve * (turned ? 2 : 1) - price_of(charts_);
     if (!HeldOut(judging_, charts_).prefers(one, price)) return false;
     charts_ = std::move(one);
@@ -266,6 +269,7 @@ class MixtureRefit {
     Curve curve = turned ? fit_turned_curve(own, chart.curve, poll_)
                          : fit_curve(own, poll_, chart.curve.warps);
     const Atlas bent = polished(with_curve(chart, std::move(curve)), own, judging);
+    poll_();
     const Comparison found = HeldOut(judging, alone(chart)).compare(bent);
     const bool gained =
         found.above(price_of_curve / std::sqrt(chart.weight) * (chart.curved() ? 0.4 : 1));
@@ -281,7 +285,9 @@ class MixtureRefit {
 
   Atlas halves_of(int k, const WeightedDraws& own) const {
     const Chart& chart = charts_[k];
-    if (own.effective() < static_cast<double>(30 + 2 * chart.dimension())) return {};
+    // In many dimensions, each half must show a fair part of a covariance.
+    const auto d = static_cast<double>(chart.dimension());
+    if (own.effective() < std::max(30 + 2 * d, d * d / 40)) return {};
     Chart outline = chart.outline();
     if (chart.curved()) outline.df = 7;
     Atlas halves = halve(outline, charts_, own);

@@ -22,15 +22,17 @@ namespace ptwalk {
 //
 // Once an item throws, no further one begins. The exception of the lowest item that threw is
 // rethrown here when all threads have ended: the same one as on a single thread.
+//
+// `leave(thread)` is called once for each thread that might have worked, when it no longer will.
 template <class Work>
-void parallel_for(int count, int threads, Work&& work) {
+void parallel_for(int count, int threads, Work&& work, const std::function<void(int)>& leave = {}) {
   std::atomic<int> next{0};
   std::atomic<bool> failed{false};
   std::vector<std::exception_ptr> failures(static_cast<std::size_t>(std::max(count, 0)));
   const auto take_items = [&]([[maybe_unused]] int thread) {
     while (!failed) {
       const int item = next++;
-      if (item >= count) return;
+      if (item >= count) break;
       try {
         if constexpr (std::is_invocable_v<Work&, int, int>) {
           work(item, thread);
@@ -42,6 +44,7 @@ void parallel_for(int count, int threads, Work&& work) {
         failed = true;
       }
     }
+    if (leave) leave(thread);
   };
 
   std::list<Thread> helpers;
@@ -49,7 +52,8 @@ void parallel_for(int count, int threads, Work&& work) {
     try {
       helpers.emplace_back([&take_items, thread] { take_items(thread); });
     } catch (const std::system_error&) {
-      break;  // The system has no more threads to give, and those at hand can do all the work.
+      // The system has no more threads to give, and those at hand can do all the work.
+      if (leave) leave(thread);
     }
   }
   take_items(0);

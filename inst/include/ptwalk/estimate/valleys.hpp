@@ -73,10 +73,10 @@ inline std::vector<double> parting_valleys(const WeightedDraws& draws, int j) {
   const NormalMixture density =
       fit_normals(draws.points.row(j), draws.weights / draws.weights.sum(), effective);
   const std::vector<double> grid = density.grid();
-  std::vector<double> at;
-  std::vector<double> heights;
-  for (int i = 0; i < 2 * size_of(grid) - 1; ++i)
-    heights.push_back(density.log_density(at.emplace_back((grid[i / 2] + grid[(i + 1) / 2]) / 2)));
+  std::vector<double> at(2 * grid.size() - 1);
+  std::vector<double> heights(at.size());
+  for (int i = 0; i < size_of(at); ++i)
+    heights[i] = density.log_density(at[i] = (grid[i / 2] + grid[(i + 1) / 2]) / 2);
 
   std::vector<double> valleys;
   int top = 0;  // since the last valley

@@ -11,6 +11,8 @@ namespace ptwalk {
 struct SlopedPoint : Point {
   Vector slope{};  // the gradient of the log density, or empty if it is yet to be taken
 
+  Point plain() const { return {x, log_density}; }
+
   template <class Visit>
   void fields(Visit&& visit) {
     Point::fields(visit);
@@ -40,7 +42,7 @@ class Flow {
   void enter(SlopedPoint& start, Rng& rng, Phase& phase) {
     anchor_ = start.x;
     if (start.slope.size() == 0) {
-      evaluate(start.x);
+      start.log_density = evaluate(start.x);
       start.slope = here.slope;
     }
     here = start;

@@ -86,7 +86,7 @@ struct MoveProbabilities {
   }
 };
 
-struct Mass {
+struct ModeMass {
   double log_mass = -infinity;
   double se = infinity;
 
@@ -109,7 +109,7 @@ struct Kernel {
   double log_c = 0;  // of the bridge that gives the evidence
 
   // On the large route no chain can cross between the charts, and these estimates weigh them.
-  std::vector<Mass> masses;
+  std::vector<ModeMass> masses;
 
   // Fresh proposals are independent and the draws are not, which puts the best c above the mass.
   void set_log_mass(double estimate) { log_c = estimate + std::log(2); }

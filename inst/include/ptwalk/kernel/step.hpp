@@ -127,7 +127,7 @@ class Step {
     for (int k = 0; k < chances_.size(); ++k) chances_[k] = kernel.modes.groups[k].weight;
     const int chart = rng.pick(chances_, chances_.sum());
     if (chain.first.x != chain.berths[chart].x) {
-      chain.first = chain.berths[chart];
+      chain.first = chain.berths[chart].plain();
       atlas.locate(chain.first.x, sides_[0].location);
     }
     return chart;
@@ -147,8 +147,9 @@ class Step {
     atlas.locate(reached.x, offered_);
     const double log_ratio =
         std::log(offered_.responsibilities[chart] / side.location.responsibilities[chart]);
-    if (!Acceptance(rng)(log_ratio)) return false;
-    *side.point = reached;
+    const double by_rho = moving_ == 0 ? log_ratio_by_rho(reached.log_density - offered_.log_q) : 0;
+    if (!Acceptance(rng)(log_ratio + by_rho)) return false;
+    *side.point = reached.plain();
     std::swap(side.location, offered_);
     chain.berths[kernel.masses.empty() ? 0 : chart] = std::move(reached);
     return true;

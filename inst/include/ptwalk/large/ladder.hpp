@@ -22,7 +22,7 @@ struct Rung : Traveller {
   int length = 0;    // that `log_rho` is to reach
   std::vector<double> log_rho;
 
-  bool done() const { return size_of(log_rho) >= length || leaps_left() < 2 * leaps; }
+  bool done() const { return size_of(log_rho) >= length || leaps_left() < Count{2} * leaps; }
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -82,7 +82,7 @@ inline void advance_rung(Rung& rung, const AtlasDensity& atlas, Model& model, De
 
 // What the rungs of one site show, in rising order of power.
 struct Ladder {
-  Mass mass;
+  ModeMass mass;
   std::vector<double> overlaps;   // of each pair, from 0 to a half
   std::vector<double> variances;  // each rung's part of that of the log mass
 
@@ -91,8 +91,8 @@ struct Ladder {
     const auto is_short = [](const Rung* rung) { return size_of(rung->log_rho) < fewest; };
     if (rungs.empty() || std::any_of(rungs.begin(), rungs.end(), is_short)) return;
     // A rung is the draws of one bridge and the proposals of the next, and their errors add.
-    std::vector<Vector> effects;
-    for (const Rung* rung : rungs) effects.emplace_back(Vector::Zero(size_of(rung->log_rho)));
+    std::vector<Vector> effects(rungs.size());
+    for (int i = 0; i < size_of(rungs); ++i) effects[i].setZero(size_of(rungs[i]->log_rho));
     double log_mass = 0;
     for (int i = 0; i + 1 < size_of(rungs); ++i) {
       const double rise = rungs[i + 1]->power - rungs[i]->power;

@@ -18,13 +18,29 @@ struct Rover : Traveller {
 
   // How far the point and the gradient have lately changed, in each coordinate of that metric. The
   // root of their ratio is a variance, however far a normal's mode may be.
-  Vector moved2;
-  Vector turned2;
+  struct Changes {
+    Vector moved2;
+    Vector turned2;
+
+    void add(const Changes& more, double memory) {
+      moved2 = memory * moved2 + more.moved2;
+      turned2 = memory * turned2 + more.turned2;
+    }
+
+    Eigen::ArrayXd widths() const { return (moved2.array() / turned2.array()).sqrt().sqrt(); }
+
+    template <class Visit>
+    void fields(Visit&& visit) {
+      visit("moved2", moved2);
+      visit("turned2", turned2);
+    }
+  };
+  Changes lately;
+  Changes in_stay;  // alone, which owe next to nothing to its first guess
 
   int stays = 0;
   int length = 8;  // of this stay
   Stay stay;
-  double log_volume = 0;  // its mean in this stay
 
   Result result = Result::pending;
   int reached = -1;  // the site, if it was known
@@ -37,12 +53,11 @@ struct Rover : Traveller {
     Traveller::fields(visit);
     visit("own", own);
     visit("guide", guide);
-    visit("moved2", moved2);
-    visit("turned2", turned2);
+    visit("lately", lately);
+    visit("in_stay", in_stay);
     visit("stays", stays);
     visit("length", length);
     visit("stay", stay);
-    visit("log_volume", log_volume);
     visit("result", result);
     visit("reached", reached);
     visit("found", found);
@@ -65,8 +80,9 @@ class Roving {
 
   void advance(Deadline& deadline) {
     while (!rover_.done()) {
-      if (rover_.leaps_left() < 1) return end(sites_.empty() && rover_.moved2.size() > 0);
-      rover_.attempt([&](Rng& rng) { rover_.moved2.size() == 0 ? set_out() : transit(rng); });
+      if (rover_.leaps_left() < 1) return end(sites_.empty() && rover_.lately.moved2.size() > 0);
+      rover_.attempt(
+          [&](Rng& rng) { rover_.lately.moved2.size() == 0 ? set_out() : transit(rng); });
       if (rover_.stay.count == rover_.length) judge_stay();
       if (deadline.passed()) return;
     }
@@ -81,16 +97,24 @@ class Roving {
     rover_.at.log_density = model_(rover_.at.x, anchor_, slope);
     if (std::isnan(slope[0])) return end(false);
     rover_.at.slope = slope;
-    rover_.turned2 = Vector::Ones(slope.size());
-    if (rover_.guide < 0) rover_.turned2 += slope.cwiseAbs();
-    rover_.moved2 = rover_.turned2.cwiseInverse();
+    Vector turned2 = Vector::Ones(slope.size());
+    if (rover_.guide < 0) turned2 += slope.cwiseAbs();
+    rover_.in_stay = {turned2.cwiseInverse(), turned2};
+    begin_stay();
+  }
+
+  void begin_stay() {
+    constexpr double trace = 1e-4;  // of the last, for a coordinate in which nothing changes
+    rover_.lately = rover_.in_stay;
+    rover_.in_stay = {trace * rover_.lately.moved2, trace * rover_.lately.turned2};
+    rover_.stay = {};
   }
 
   void transit(Rng& rng) {
     constexpr double best_acceptance = 0.7;
     constexpr double memory = 0.85;
-    Vector& scale = chart_.metric.scale;
-    scale = guide_.scale.array() * (rover_.moved2.array() / rover_.turned2.array()).sqrt().sqrt();
+    const Eigen::ArrayXd widths = rover_.lately.widths();
+    chart_.metric.scale = guide_.scale.array() * widths;
     Flow flow(model_, chart_);
     const Count most = std::min<Count>(2 * rover_.length - 1, rover_.leaps_left());
     Trajectory trajectory(flow, rover_.at, rover_.leap, most, rng);
@@ -103,15 +127,14 @@ class Roving {
     guide_.apply_transposed(trajectory.chosen.slope - rover_.at.slope, turned);
     rover_.at = std::move(trajectory.chosen);
     // Each transition counts alike, though the first are far larger.
-    const Eigen::ArrayXd widths = scale.cwiseQuotient(guide_.scale);
     const double size = (moved.array() / widths).matrix().norm() *
                         (turned.array() * widths).matrix().norm() / size_of(moved);
     if (size > 0 && size < infinity) {
-      rover_.moved2 = memory * rover_.moved2 + moved.cwiseAbs2() / size;
-      rover_.turned2 = memory * rover_.turned2 + turned.cwiseAbs2() / size;
+      const Rover::Changes change{moved.cwiseAbs2() / size, turned.cwiseAbs2() / size};
+      rover_.lately.add(change, memory);
+      rover_.in_stay.add(change, 1);
     }
     rover_.stay.add(rover_.at, rover_.length);
-    rover_.log_volume += chart_.log_volume() / rover_.length;
   }
 
   void judge_stay() {
@@ -131,29 +154,26 @@ class Roving {
       if (settled || ++rover_.stays > patient_stays)
         rover_.length = std::min(2 * rover_.length, longest_stay);
       rover_.stays = std::max(rover_.stays, 1);
-      rover_.stay = {};
-      rover_.log_volume = 0;
+      begin_stay();
     }
   }
 
   Peak peak() const {
+    const bool whole = rover_.stay.count == rover_.length;
     Chart outline = chart_;
     outline.centre = rover_.at.x;
     outline.leap = rover_.leap;
-    const bool whole = rover_.stay.count == rover_.length;
-    Peak peak(outline, rover_.at, whole ? rover_.stay.level() : rover_.at.log_density,
-              Summit::none);
-    if (whole) peak.log_mass += rover_.log_volume - outline.log_volume();
-    return peak;
+    outline.metric.scale = guide_.scale.array() * (whole ? rover_.in_stay : rover_.lately).widths();
+    return {outline, rover_.at.plain(), whole ? rover_.stay.level() : rover_.at.log_density,
+            Summit::none};
   }
 
   void end(bool found) {
     rover_.result = found ? Result::found : Result::nothing;
     if (!found) return;
-    chart_.metric.scale =
-        guide_.scale.array() * (rover_.moved2.array() / rover_.turned2.array()).sqrt().sqrt();
     rover_.found = peak();
-    if (rover_.stay.count < rover_.length) rover_.stay = {{rover_.at, rover_.at}, 1};
+    if (rover_.stay.count < rover_.length)
+      rover_.stay = {{rover_.at.plain(), rover_.at.plain()}, 1};
   }
 
   Rover& rover_;

@@ -34,9 +34,11 @@ struct Stay {
     return std::abs(means[1].log_density - means[0].log_density) < 4 * level_error();
   }
 
-  // Whether its estimate of a mass is too low to matter, beside one of `standard`.
+  // Whether its estimate of a mass is too low to matter, beside one of `standard`. If it was still
+  // rising, it may rise as much again.
   bool rules_out(double log_mass, double standard) const {
-    return log_mass + 3 * level_error() < standard - 1.5 * light_log_mass;
+    const double rise = std::max(means[1].log_density - means[0].log_density, 0.0);
+    return log_mass + rise + 3 * level_error() < standard - 1.5 * light_log_mass;
   }
 
   template <class Visit>
@@ -54,6 +56,7 @@ struct Site {
   Count owed = 0;         // that they must make, whatever else
   bool tried = false;     // whether they have run on the chart as it now is
   double pace = 0;        // the calls of a transition
+  double longest = 0;     // and those of a long one
   double wander = 0;      // how far a short stay's mean lies from the centre, squared
   double level_sd = 0;
 
@@ -84,6 +87,7 @@ struct Site {
     visit("owed", owed);
     visit("tried", tried);
     visit("pace", pace);
+    visit("longest", longest);
     visit("wander", wander);
     visit("level_sd", level_sd);
   }

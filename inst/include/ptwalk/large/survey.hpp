@@ -106,7 +106,9 @@ inline bool prune_sites(Sites& sites) {
     const Site& site = sites[s];
     const int holder = site_holding(sites, site.stay, s);
     const bool steady = site.stay.settled() || site.ripe();
-    if (holder < 0 && !(steady && site.stay.rules_out(site.peak.log_mass, standard))) continue;
+    const bool gone = site.residents[0].log_density == -infinity;  // as an earlier fit's may be
+    if (holder < 0 && !gone && !(steady && site.stay.rules_out(site.peak.log_mass, standard)))
+      continue;
     if (holder >= 0) {
       Peak& peak = sites[holder].peak;
       peak.scouts += site.peak.scouts;
@@ -119,7 +121,7 @@ inline bool prune_sites(Sites& sites) {
 }
 
 // The standard error of each mode's share of the total, from those of their masses.
-inline Vector share_errors(const std::vector<Mass>& masses) {
+inline Vector share_errors(const std::vector<ModeMass>& masses) {
   const double total = total_log_mass(masses);
   Vector shares(masses.size());
   Vector errors(masses.size());
@@ -133,10 +135,10 @@ inline Vector share_errors(const std::vector<Mass>& masses) {
       .sqrt();
 }
 
-inline double total_error(const std::vector<Mass>& masses) {
+inline double total_error(const std::vector<ModeMass>& masses) {
   const double total = total_log_mass(masses);
   double variance = 0;
-  for (const Mass& mass : masses) variance += square(std::exp(mass.log_mass - total) * mass.se);
+  for (const ModeMass& mass : masses) variance += square(std::exp(mass.log_mass - total) * mass.se);
   return std::sqrt(variance);
 }
 

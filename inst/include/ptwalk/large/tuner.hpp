@@ -23,6 +23,7 @@ struct Tuner : Traveller {
   double log_leaps = 0;
   double leaps = 0;
   double summed = 0;
+  double longest = 0;  // and the most leaps there
 
   bool done() const { return made >= length || leaps_left() < 1; }
 
@@ -39,12 +40,13 @@ struct Tuner : Traveller {
     visit("log_leaps", log_leaps);
     visit("leaps", leaps);
     visit("summed", summed);
+    visit("longest", longest);
   }
 };
 
 inline void advance_tuner(Tuner& tuner, const Site& site, Model& model, Deadline& deadline) {
   // Long trajectories are wasted on a chart that is about to change.
-  const Count longest = std::min<Count>(16 * tuner.length, most_leaps);
+  const Count longest = std::min(Count{16} * tuner.length, most_leaps);
   while (!tuner.done()) {
     tuner.attempt([&](Rng& rng) {
       Flow flow(model, site.peak.outline);
@@ -53,6 +55,7 @@ inline void advance_tuner(Tuner& tuner, const Site& site, Model& model, Deadline
       if (2 * tuner.made >= tuner.length) {
         tuner.log_leaps += std::log(tuner.leap);
         tuner.leaps += static_cast<double>(trajectory.leaps);
+        tuner.longest = std::max(tuner.longest, static_cast<double>(trajectory.leaps));
         ++tuner.summed;
       }
       tuner.steer(trajectory.acceptance(), tuner.acceptance, tuner.made);
@@ -109,17 +112,20 @@ inline void settle_site(Site& site, const std::vector<const Tuner*>& tuners, boo
   double summed = 0;
   Index each = tuners[0]->path.size();
   site.residents.clear();
+  double longest = 0;
   for (const Tuner* tuner : tuners) {
     site.residents.push_back(tuner->at);
     site.transitions += tuner->length;
     log_leaps += tuner->log_leaps;
     leaps += tuner->leaps;
     summed += tuner->summed;
+    longest += tuner->longest / size_of(tuners);
     each = std::min(each, tuner->path.size() / 2 * 2);
   }
   if (summed > 0) {
     site.peak.outline.leap = chart.leap = std::exp(log_leaps / summed);
     site.pace = leaps / summed;
+    site.longest = longest;
   }
   site.tried = trying;
   if (trying || each < 4) return;
@@ -139,7 +145,7 @@ inline void settle_site(Site& site, const std::vector<const Tuner*>& tuners, boo
   site.wander = detail::wander_of(chart, points);
   site.level_sd = std::max(std::sqrt((heights.array() - heights.mean()).square().mean()),
                            std::sqrt(static_cast<double>(d) / 2));
-  Peak peak(chart, site.residents[0], heights.mean(), Summit::none);
+  Peak peak(chart, site.residents[0].plain(), heights.mean(), Summit::none);
   peak.outline.df = lightest_df(d);
   peak.scouts = site.peak.scouts;
   peak.found_at = site.peak.found_at;

@@ -21,6 +21,7 @@ struct ModelSpec {
   Transform transform;
 
   bool has_gradient = false;  // as far as warm-up may plan on one
+  bool vectorised = false;    // whether many points cost little more than one
 
   // The rules of Rtwalk 2: whatever the target throws is a rejection, and NaN ends the run.
   bool rtwalk_rules = false;
@@ -56,6 +57,7 @@ struct ModelSpec {
     visit("layout", layout);
     visit("transform", transform);
     visit("has_gradient", has_gradient);
+    visit("vectorised", vectorised);
     visit("rtwalk_rules", rtwalk_rules);
   }
 };
@@ -151,6 +153,18 @@ class Model {
     }
   }
 
+  // Says that these are the next points, in order.
+  void foresee(const std::vector<Vector>& points) {
+    std::vector<double> values;
+    for (const Vector& v : points) {
+      if (!allows(v) || (!direct_ && log_factor_at(v) == -infinity)) continue;
+      const Vector& x = direct_ ? v : x_;
+      values.insert(values.end(), x.data(), x.data() + x.size());
+    }
+    const auto size = static_cast<int>(spec_.layout.parameters());
+    if (!values.empty()) density_.foresee(values.data(), size, size_of(values) / size);
+  }
+
   // For long work between calls. It may throw to end that work.
   void allow_interrupt() { watch_.check(); }
 
@@ -158,11 +172,16 @@ class Model {
   // Covariances of coordinates this large still fit in a double.
   static constexpr double largest_standardised = 1e60;
 
-  [[gnu::noinline]] double through_transform(const Vector& v, const Vector& anchor) {
+  // Sets the user's point. Minus infinity, if the target may not be called there.
+  double log_factor_at(const Vector& v) {
     const double log_factor = spec_.to_user(v, u_, x_);
     if (log_factor == -infinity || !box_.surround(spec_.layout.flat() ? x_ : u_)) return -infinity;
-    if (one_labelling_ && !spec_.layout.is_folded(u_, x_)) return -infinity;
-    return log_factor + evaluate(v, x_, anchor);
+    return one_labelling_ && !spec_.layout.is_folded(u_, x_) ? -infinity : log_factor;
+  }
+
+  [[gnu::noinline]] double through_transform(const Vector& v, const Vector& anchor) {
+    const double log_factor = log_factor_at(v);
+    return log_factor == -infinity ? log_factor : log_factor + evaluate(v, x_, anchor);
   }
 
   // At the point that has just been evaluated.

@@ -8,6 +8,20 @@
 
 namespace ptwalk {
 
+// What an earlier fit of the same parameters and bounds has learned, in its own coordinates.
+struct Earlier {
+  Transform transform;
+  Search search;
+  Atlas atlas;
+
+  template <class Visit>
+  void fields(Visit&& visit) {
+    visit("transform", transform);
+    visit("search", search);
+    visit("atlas", atlas);
+  }
+};
+
 // Where a run starts, in the coordinates of its box.
 struct Starts {
   std::vector<Point> points;  // two a chain, with their log densities
@@ -21,6 +35,8 @@ struct Starts {
   Vector centre;
   Vector sds;
 
+  Earlier earlier{};
+
   template <class Visit>
   void fields(Visit&& visit) {
     visit("points", points);
@@ -29,6 +45,7 @@ struct Starts {
     visit("scale", scale);
     visit("centre", centre);
     visit("sds", sds);
+    visit("earlier", earlier);
   }
 };
 
@@ -52,6 +69,11 @@ inline void enter_transform(Run& run, const Starts& starts) {
   run.search.own_starts = starts.own > 0 ? starts.own : searched;
   run.search.starts.resize(d, searched);
   for (Index i = 0; i < searched; ++i) run.search.starts.col(i) = transform.from_box(points.col(i));
+  if (const Search& earlier = starts.earlier.search; earlier.starts.size() > 0) {
+    transform = starts.earlier.transform;
+    run.search.starts = earlier.starts;
+    run.search.own_starts = earlier.own_starts > 0 ? earlier.own_starts : earlier.starts.cols();
+  }
   Vector u;
   for (SamplingChain& task : run.chains) {
     for (Point* point : {&task.chain.first, &task.chain.second}) {
@@ -78,6 +100,29 @@ inline void adopt_approximation(Run& run, const Starts& starts) {
   run.budget.searching = false;
 }
 
+// Each mode of an earlier fit is looked at afresh, since the density has changed. Its charts go to
+// the peak that is found there.
+inline void revisit_modes(Run& run, const Earlier& earlier) {
+  Peaks peaks = earlier.search.peaks;
+  const double least = total_log_mass(peaks) - 2 * light_log_mass;
+  drop_if(peaks, [&](const Peak& peak) {
+    return peak.log_mass < least || peak.outline.metric.dense() == run.large;
+  });
+  for (Peak& peak : peaks) peak.found_at = 0;
+  if (run.large) return adopt_peaks(run.warmup.survey, peaks);
+  run.warmup.inherited = earlier.atlas;
+  drop_if(run.warmup.inherited,
+          [](const Chart& chart) { return chart.guard || !chart.metric.dense(); });
+  Dispatcher dispatcher = dispatcher_of(run);
+  for (const Peak& peak : peaks) {
+    Scout& scout = dispatcher.send(StartRule::given, run.rng);
+    scout.start = peak.top.x;
+    scout.guide = peak.outline;
+    scout.guides_top = peak.top.log_density;
+    scout.vouchers = std::max(peak.scouts, 1);
+  }
+}
+
 }  // namespace detail
 
 // Readies a run whose method, settings, layout, plan and budget are filled in.
@@ -101,6 +146,8 @@ inline void begin(Run& run, const Starts& starts, std::uint64_t seed) {
   run.budget.limit = run.plan.max_warmup_calls;
   const bool searching = run.method == Method::adaptive && run.budget.searching;
   run.large = searching && suits_large_route(run.kernel.model, run.dimension());
+  if (run.budget.brief) run.search.proof = first_brief_scouts;
+  if (searching) detail::revisit_modes(run, starts.earlier);
   if (searching && !run.large) send_witness(run);
   plan_round(run, {});
 }

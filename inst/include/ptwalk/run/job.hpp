@@ -62,6 +62,7 @@ inline void take_back(Run& run, Job& job) {
         run.kept[i].add(job.kept[from]);
     });
   }
+  run.wasted += job.wasted;
   if (job.seconds_a_call > 0) run.seconds_a_call = job.seconds_a_call;
 }
 

@@ -215,7 +215,7 @@ inline void weigh_parts(const Run& run, ModeSummary& summary) {
 // Where the modes were drawn by their masses, those are the evidence, and their errors are the
 // weights'.
 inline void take_masses(const Run& run, ModeSummary& summary, const std::map<double, int>& rows) {
-  const std::vector<Mass>& masses = run.kernel.masses;
+  const std::vector<ModeMass>& masses = run.kernel.masses;
   const Vector errors = share_errors(masses);
   for (const auto& [key, row] : rows)
     summary.modes[row].se = std::hypot(summary.modes[row].se, errors[static_cast<Index>(key)]);

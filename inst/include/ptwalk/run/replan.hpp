@@ -85,6 +85,8 @@ inline void search_on(Run& run, double basin, const Matrix& starts) {
   all.rightCols(others) = search.starts.rightCols(others);
   search.starts = std::move(all);
   search.own_starts += starts.cols();
+  run.budget.brief = run.budget.brief && basin >= run.budget.basin;
+  if (!run.budget.brief) search.proof = enough_scouts;
   run.budget.basin = basin;
   run.budget.elastic = true;
   run.searching_on = run.sampling() && !run.kernel.atlas.empty();

@@ -79,12 +79,12 @@ inline const char* leave_survey(Run& run) {
     chain.berths.clear();
     for (int s = 0; s < size_of(run.kernel.atlas); ++s)
       chain.berths.push_back(sites[s].residents[c % sites[s].residents.size()]);
-    chain.first = chain.berths[0];
+    chain.first = chain.berths[0].plain();
   }
   Plan& plan = run.plan;
   const Count pace = run.kernel.moves.slowest_pace();
   Count& thin = plan.keeping.thin;
-  if (plan.pacing) plan.iter *= 2 * pace;
+  if (plan.pacing) plan.iter = plan.iter / thin * std::max(thin, 2 * pace);
   if (plan.thinning) thin = std::min((thin + pace - 1) / pace * pace, plan.iter);
   return "sampling";
 }

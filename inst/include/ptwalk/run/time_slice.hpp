@@ -135,23 +135,30 @@ inline void advance_task(Run& run, int task, const Workplace& place, Deadline& d
 inline void advance_tasks(Run& run, const std::vector<int>& tasks,
                           const std::vector<Density*>& densities, double seconds,
                           const Poll& poll) {
+  if (tasks.empty()) return;
   const AtlasDensity atlas(run.kernel.atlas);
   const Deadline slice(seconds);
   const Count calls_before = run.total_tally().evaluations;
   const int threads = std::min(size_of(densities), size_of(tasks));
   // Chains share the time, so that they keep abreast. Other tasks run one after another.
-  const bool sharing = !tasks.empty() && tasks[0] >= run.first_chain() && run.batches.empty();
-  parallel_for(size_of(tasks), threads, [&](int i, int thread) {
+  const bool sharing = tasks[0] >= run.first_chain() && run.batches.empty();
+  for (int thread = 0; thread < threads; ++thread) densities[thread]->attend(true);
+  const auto work = [&](int i, int thread) {
     const double left = seconds - slice.elapsed();
     if (left <= 0 && i >= threads) return;
     const int turns = sharing ? (size_of(tasks) - 1) / threads - i / threads + 1 : 1;
     Deadline deadline(left / turns);
     Watch watch(poll);
     detail::advance_task(run, tasks[i], {run.kernel, atlas, *densities[thread], watch}, deadline);
-  });
+  };
+  parallel_for(size_of(tasks), threads, work,
+               [&](int thread) { densities[thread]->attend(false); });
   const Count calls = run.total_tally().evaluations - calls_before;
   if (calls > 0) run.seconds_a_call = slice.elapsed() * threads / static_cast<double>(calls);
 }
+
+// How many tasks at once share the calls of a vectorised target.
+inline constexpr int vectorised_lines = 64;
 
 // The tasks of the next time slice for `workers`, in this round or a later one. There are none once
 // the run has no work left.
@@ -159,6 +166,7 @@ inline std::vector<int> next_tasks(Run& run, int workers, double seconds,
                                    const Executor& executor) {
   // Evaluating ahead pays once a call takes several times as long as locating a point.
   constexpr double costly_call = 2e-5;
+  if (run.kernel.model.vectorised) workers = std::max(workers, vectorised_lines);
   do {
     feed_chains(run);
     if (run.seconds_a_call > costly_call)

@@ -63,7 +63,7 @@ inline void judge_search(const Run& run, Verdict& verdict) {
   const double unproven = verdict.deficits.unproven;
   if (!verdict.hold(
           {"scouts", "search", least_arrivals(run.budget.basin) / (arrived + 0.5), {arrived}}))
-    verdict.hold({"unproven", "search", unproven / weighty, {unproven, enough_scouts - 1}});
+    verdict.hold({"unproven", "search", unproven / weighty, {unproven, search.proof - 1.0}});
 }
 
 // A flaw matters if it may have mass: by its own estimate, or because it is about as high as the

@@ -24,7 +24,9 @@ class Bfgs {
     const Eigen::ArrayXd reach = 1 + state.point.x.array().abs();
     Eigen::ArrayXd bends = Eigen::ArrayXd::Zero(reach.size());
     gradient_.resize(reach.size());
-    for (Index j = take_exact_gradient() ? reach.size() : 0; j < reach.size(); ++j)
+    const bool sloped = take_exact_gradient();
+    if (!sloped) foresee(first_step * reach, 2);
+    for (Index j = 0; j < reach.size() && !sloped; ++j)
       bends[j] = std::abs(central_difference(j, first_step * reach[j]));
     // A flat axis beside a steep one gets no long step: what looks flat may be a stair.
     const double steepest = std::max(flattest, gradient_.norm());
@@ -79,6 +81,15 @@ class Bfgs {
     return exact_ = exact_ && !std::isnan(gradient_[0]);
   }
 
+  // The points of differences with these `steps`, on one or two `sides`.
+  void foresee(const Eigen::ArrayXd& steps, int sides) {
+    f_.foresee(sides * steps.size(), [&](Index i) {
+      Vector x = state.point.x;
+      x[i / sides] += i % sides == 0 ? steps[i / sides] : -steps[i / sides];
+      return x;
+    });
+  }
+
   double along_axis(Index j, double step) {
     probe_ = state.point.x;
     probe_[j] += step;
@@ -101,12 +112,13 @@ class Bfgs {
     // As shares of a width. The coarse one sees past a solver's noise.
     constexpr double fine_step = 1e-5;
     constexpr double coarse_step = 0.03;
+    const Eigen::ArrayXd reach = 1 + state.point.x.array().abs();
+    const Eigen::ArrayXd scales = state.spread.diagonal().array().sqrt().min(reach);
+    const Eigen::ArrayXd steps = ((coarse_ ? coarse_step : fine_step) * scales).max(1e-12 * reach);
+    foresee(steps, coarse_ ? 2 : 1);
     for (Index j = 0; j < gradient_.size(); ++j) {
-      const double reach = 1 + std::abs(state.point.x[j]);
-      const double scale = std::min(std::sqrt(state.spread(j, j)), reach);
-      const double step = std::max((coarse_ ? coarse_step : fine_step) * scale, 1e-12 * reach);
-      if (!coarse_) gradient_[j] = along_axis(j, step) / step;
-      if (coarse_ || !std::isfinite(gradient_[j])) central_difference(j, step);
+      if (!coarse_) gradient_[j] = along_axis(j, steps[j]) / steps[j];
+      if (coarse_ || !std::isfinite(gradient_[j])) central_difference(j, steps[j]);
     }
   }
 

@@ -18,7 +18,7 @@ class Climb {
         model_(place.kernel.model),
         rng_(scout.rng),
         start_points_(search.starts, peaks_, scout.known_peaks, model_.transform, rng_),
-        known_(f, peaks_, place),
+        known_(f, search, place),
         dimension_(search.dimension()),
         d_(static_cast<double>(dimension_)),
         standard_(search.standard()) {}
@@ -26,7 +26,9 @@ class Climb {
   Scout::Result make() {
     const Point start = scout_.rule == StartRule::scan ? scan() : depart();
     if (start.log_density == -infinity) return Result::nothing;
-    return climb(start, scout_.rule == StartRule::hop ? &peaks_[scout_.origin] : nullptr);
+    if (scout_.guide.dimension() > 0) return climb(start, &scout_.guide, scout_.guides_top);
+    if (scout_.rule != StartRule::hop) return climb(start);
+    return climb(start, &peaks_[scout_.origin].outline, peaks_[scout_.origin].top.log_density);
   }
 
  private:
@@ -67,6 +69,7 @@ class Climb {
     Matrix points = own.replicate(1, scout_.scan_length);
     points.row(j) = start_points_.scan_values(j, scout_.scan_length);
     Vector heights(points.cols());
+    f_.foresee(points.cols(), [&](Index i) -> Vector { return points.col(i); });
     for (Index i = 0; i < points.cols(); ++i) heights[i] = f_(points.col(i));
     Point best;
     scout_.crests = 0;
@@ -94,12 +97,11 @@ class Climb {
     return {outline, point, point.log_density - d_ / 2, summit};
   }
 
-  // `guide` is a peak whose curvature it starts with, if any.
-  Result climb(const Point& start, const Peak* guide) {
+  // `guide` is the outline of a peak with this `top`, whose curvature it starts with.
+  Result climb(const Point& start, const Chart* guide = nullptr, double top = 0) {
     using Status = Bfgs<Taped>::Status;
     constexpr double clearly = 8;  // in log density
-    Bfgs bfgs = guide == nullptr ? Bfgs(f_, start)
-                                 : Bfgs(f_, start, guide->outline, guide->top.log_density);
+    Bfgs bfgs = guide == nullptr ? Bfgs(f_, start) : Bfgs(f_, start, *guide, top);
     Bfgs<Taped>::State bulk = bfgs.state;  // where the climb seemed to be nearest to the most mass
     for (int restarts = 0; f_.remaining() > scout_.tape.allowance / 3;) {
       const Status status = bfgs.step();
@@ -112,7 +114,7 @@ class Climb {
       if (loss > clearly + d_ / 2 && rise > clearly + d_)
         return map(guess_at(bulk.point, bulk.spread, Summit::none));
       if (status == Status::climbing) continue;
-      if (Point folded = model_.fold(point); folded.x != point.x) return climb(folded, nullptr);
+      if (Point folded = model_.fold(point); folded.x != point.x) return climb(folded);
 
       Peak here = guess_at(point, spread, Summit::likely);
       if (noise_at(point) > tolerated_noise) break;

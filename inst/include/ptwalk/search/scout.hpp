@@ -21,6 +21,10 @@ struct Scout {
   int scan_length = 0;
   int known_peaks = 0;  // when it was sent
   bool may_map = false;
+  Chart guide{};  // the outline of a peak whose curvature it starts with, if any
+  double guides_top = 0;
+  int vouchers =
+      1;  // the scouts that it stands for: those of an earlier fit, if it revisits a peak
 
   Tape tape;
   Count paid = 0;  // the calls of its tape that the search has counted
@@ -47,6 +51,9 @@ struct Scout {
     visit("scan_length", scan_length);
     visit("known_peaks", known_peaks);
     visit("may_map", may_map);
+    visit("guide", guide);
+    visit("guides_top", guides_top);
+    visit("vouchers", vouchers);
     visit("tape", tape);
     visit("paid", paid);
     visit("tally", tally);

@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "../atlas/emulator.hpp"
 #include "../base/settings.hpp"
 #include "scout.hpp"
 
@@ -48,11 +49,13 @@ struct Search {
   Vector anchor;  // a point at which the target works
   Peaks peaks;
   FlawedPlace flawed;  // the highest
+  Emulator emulator;   // of a costly target
   Tails tails;         // with what the witness saw
   Count calls = 0;
   Count arrived = 0;  // the scouts that reached a peak
   Count climbs = 0;   // those of them that began at a start of the user's
   Count ended = 0;
+  int proof = enough_scouts;  // the scouts that must reach a mode
   std::vector<Yield> yields;  // by rule, and then by coordinate
 
   Index dimension() const { return starts.rows(); }
@@ -75,12 +78,14 @@ struct Search {
     visit("anchor", anchor);
     visit("peaks", peaks);
     visit("flawed", flawed);
+    visit("emulator", emulator);
     visit("sightings", tails.sightings);
     visit("endless", tails.endless);
     visit("calls", calls);
     visit("arrived", arrived);
     visit("climbs", climbs);
     visit("ended", ended);
+    visit("proof", proof);
     visit("yields", yields);
   }
 };
@@ -132,17 +137,20 @@ inline bool pool_arrival(const Scout& scout, Search& search, const Settings& set
   }
   if (!has_room(search, scout.found, settings)) return false;
   Peak& peak = peaks.emplace_back(scout.found);
-  peak.scouts = 1;
-  peak.found_at = search.calls;
+  peak.scouts = scout.vouchers;
+  peak.found_at = scout.vouchers > 1 ? 0 : search.calls;
   return peak.log_mass > light - light_log_mass;
 }
 
 // Lets the highest of the waiting scouts map their places, a few at a time. By then the others may
 // find that theirs are known.
 inline void grant_maps(std::vector<Scout>& scouts) {
-  auto room = 1 + std::count_if(scouts.begin(), scouts.end(), [](const Scout& scout) {
-                    return scout.result == Scout::Result::waiting;
-                  }) / 4;
+  const auto count_of = [&](auto is_counted) {
+    return std::count_if(scouts.begin(), scouts.end(), is_counted);
+  };
+  auto room = 1 +
+              count_of([](const Scout& one) { return one.result == Scout::Result::waiting; }) / 4 -
+              count_of([](const Scout& one) { return one.may_map; });
   for (const int i :
        order_by(size_of(scouts), [&](int at) { return -scouts[at].found.top.log_density; })) {
     Scout& scout = scouts[i];

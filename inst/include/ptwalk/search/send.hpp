@@ -18,13 +18,15 @@ inline double short_climb(Index dimension, bool has_gradient) {
 
 class Dispatcher {
  public:
-  // `scouts` are those under way. None may make over `most_calls`.
+  // `scouts` are those under way. None may make over `most_calls`. In a `brief` search the
+  // explorers get few calls, as a whole and each.
   Dispatcher(std::vector<Scout>& scouts, Search& search, double basin, bool has_gradient,
-             double most_calls)
+             double most_calls, bool brief = false)
       : scouts_(scouts),
         search_(search),
         wanted_(climbs_for(basin)),
-        arrivals_(least_arrivals(basin)) {
+        arrivals_(least_arrivals(basin)),
+        brief_(brief) {
     const Count d = search.dimension();
     search.yields.resize(static_cast<std::size_t>(StartRule::scan) + d);
     short_climb_ = short_climb(d, has_gradient);
@@ -58,6 +60,9 @@ class Dispatcher {
     constexpr int points_a_crest = 9;
     constexpr int longest_scan = 2000;
     scout.scan_length = std::min(points_a_crest * (1 + search_.yields[best].crests), longest_scan);
+    if (brief_ && !anyway)
+      scout.tape.allowance =
+          std::min<Count>(allowance_, std::llround(2 * usual_cost() + short_climb_));
     scout.tape.allowance += scout.scan_length;
   }
 
@@ -95,6 +100,9 @@ class Dispatcher {
 
   // Where climbs are short or starts are few, explorers take the calls that are saved.
   bool lacks_explorers() const {
+    // A few explorers are worth their calls where climbs are cheap, as in few dimensions.
+    constexpr double brief_calls = 40;  // for each climb
+    if (brief_ && has_starts()) return explored() + usual_cost() < brief_calls * wanted_;
     const double climbed = foreseen(yield(StartRule::start));
     const double whole = wanted_ * std::max((1 + exploring) * usual_cost(), short_climb_);
     const bool few = static_cast<double>(search_.arrived + size_of(scouts_)) < arrivals_;
@@ -125,6 +133,7 @@ class Dispatcher {
   Search& search_;
   double wanted_;  // climbs
   double arrivals_;
+  bool brief_;
   double short_climb_;  // in calls
   Count allowance_;
 };

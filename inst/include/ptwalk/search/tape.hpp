@@ -25,6 +25,10 @@ struct Tape {
   Count allowance = 0;  // of calls, in all
   Count limit = 0;      // and by the end of this round
 
+  // Whether it keeps the points of this round too, for an emulator.
+  bool teaching = false;
+  Draws lessons;
+
   Count calls() const { return size_of(marks); }
 
   template <class Visit>
@@ -34,6 +38,8 @@ struct Tape {
     visit("values", values);
     visit("allowance", allowance);
     visit("limit", limit);
+    visit("teaching", teaching);
+    visit("lessons", lessons);
   }
 };
 
@@ -57,6 +63,21 @@ class Taped {
     const double* values = entry(x, Kind::gradient, [&] { return model_(x, anchor_, slopes_); });
     gradient = Vector::Map(values + 1, x.size());
     return *values;
+  }
+
+  // Says that the next values are at `point(i)` for each i below `count`. A vectorised target gets
+  // those in one call, as far as the round allows.
+  template <class PointOf>
+  void foresee(Index count, PointOf&& point) {
+    if (!model_.spec().vectorised || (live_ && deadline_.passed())) return;
+    std::vector<Vector> fresh;
+    for (Index i = 0; i < std::min(count, remaining()); ++i) {
+      if (tape_.calls() + size_of(fresh) >= tape_.limit) break;
+      Vector x = point(i);
+      if (entries_.count(mark_of(x, Kind::value)) == 0) fresh.push_back(std::move(x));
+    }
+    model_.foresee(fresh);
+    foreseen_ = tape_.calls() + size_of(fresh);
   }
 
   double with_other_noise(const Vector& x) {
@@ -83,7 +104,9 @@ class Taped {
     const double mark = mark_of(x, kind);
     auto found = entries_.find(mark);
     if (found == entries_.end()) {
-      if (tape_.calls() >= tape_.limit || (live_ && deadline_.passed())) throw Paused{};
+      if (tape_.calls() >= tape_.limit ||
+          (live_ && tape_.calls() >= foreseen_ && deadline_.passed()))
+        throw Paused{};
       // So that replays stay a minor cost.
       if (!std::exchange(live_, true) && asked_ > 1) deadline_.extend(2 * deadline_.elapsed());
       const double value = evaluate();
@@ -91,6 +114,7 @@ class Taped {
       tape_.marks.push_back(mark);
       tape_.starts.push_back(found->second);
       tape_.values.push_back(value);
+      if (tape_.teaching) tape_.lessons.add(x, value);
       if (kind == Kind::gradient)
         tape_.values.insert(tape_.values.end(), slopes_.data(), slopes_.data() + x.size());
     } else {
@@ -107,6 +131,7 @@ class Taped {
   Deadline& deadline_;
   std::unordered_map<double, Index> entries_;
   Count asked_ = 0;
+  Count foreseen_ = 0;  // the calls by which it will have used all the values that it has asked for
   bool live_ = false;
   Point best_;
   Vector slopes_;

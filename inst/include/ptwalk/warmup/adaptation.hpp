@@ -26,6 +26,9 @@ struct Warmup {
   Archive archive;
   bool unread = false;  // whether the archive has points that no fit has seen
   Regions regions;
+  Atlas inherited;  // of an earlier fit: the charts that no peak has yet claimed
+  Draws lessons;    // for the emulator
+  Patience emulating;
   WeightedDraws draws;  // that stand for the whole target
   Vector log_rho;       // at those; empty until the kernel has been made for them
   int sighted = 0;      // the sightings that the kernel has been set against
@@ -47,6 +50,9 @@ struct Warmup {
     visit("archive", archive);
     visit("unread", unread);
     visit("regions", regions);
+    visit("inherited", inherited);
+    visit("lessons", lessons);
+    visit("emulating", emulating);
     visit("draws", draws);
     visit("log_rho", log_rho);
     visit("sighted", sighted);

@@ -17,6 +17,8 @@ struct Budget {
   Count usual = 0;  // the default length. Walkers get no more, unless sampling sends the run back.
   double ess = 0;   // that sampling is to reach, if that sets its length
   double basin = 0.01;
+  bool costly = false;    // whether a call is worth much of the sampler's own time
+  bool brief = false;     // whether the search leans on what is known, to save calls
   bool elastic = false;   // whether `most` gives way to a deficit
   bool searching = true;  // false for a target that brings an approximation of itself
 
@@ -37,6 +39,8 @@ struct Budget {
     visit("usual", usual);
     visit("ess", ess);
     visit("basin", basin);
+    visit("costly", costly);
+    visit("brief", brief);
     visit("elastic", elastic);
     visit("searching", searching);
   }
@@ -112,9 +116,9 @@ inline Allocation allocate(const Deficits& deficits, const Progress& progress, c
   const double usual = std::max(least, static_cast<double>(budget.usual));
   const double whole = progress.mapped ? budget.allowed() : std::min(budget.allowed(), usual);
   const double room = claim == 0 ? 0 : std::min(claim, 0.9) * whole - progress.searched;
+  const bool has_room = room > progress.smallest / usual_tasks;
   const bool unproven = deficits.unproven > weighty / 2 || !progress.mapped;
-  const bool must_search =
-      room > progress.smallest / usual_tasks && (progress.climbing || unproven);
+  const bool must_search = has_room && (progress.climbing || unproven);
   const double wanted = std::min(worth_fitting(deficits, std::max(budget.ess, least_ess)),
                                  static_cast<double>(budget.usual));
   const bool must_fit = progress.mapped && progress.walked < std::max(wanted, progress.owed);
@@ -122,7 +126,7 @@ inline Allocation allocate(const Deficits& deficits, const Progress& progress, c
   // Spare calls go to a fit that a long run would repay, then to the search, and then to fresh
   // draws, which may hit what no slope leads to.
   const bool may_fit = has_spare && progress.walked < worth_fitting(deficits, least);
-  const bool may_search = has_spare && !may_fit && progress.searched < claim * least;
+  const bool may_search = has_room && has_spare && !may_fit && progress.searched < claim * least;
   Allocation given{0, 0, unproven || (may_search && !progress.climbing)};
   if (must_search || may_search) given.scouts = std::min(next(progress.searched), room);
   if (progress.mapped && (must_fit || may_fit)) given.walkers = next(progress.walked);
@@ -134,7 +138,7 @@ inline Allocation allocate(const Deficits& deficits, const Progress& progress, c
   const double all = given.scouts + given.walkers;
   // No sliver is left for a last round.
   const double factor = all > 0 && all + progress.smallest > left ? left / all : 1;
-  return {std::min(factor * given.scouts, std::max(room, 0.0)), factor * given.walkers,
+  return {std::min(factor * given.scouts, has_room ? room : 0), factor * given.walkers,
           given.beyond_basin};
 }
 

@@ -50,12 +50,13 @@ struct Deficits {
 // Modes that were nearly missed stand for those that were missed, as species seen once do in a
 // survey. This sets the share of each group that is such. A lattice is proved well by well.
 inline void prove_modes(ModeMap& map, const Search& search) {
-  constexpr double late = 2.0 / 3;  // of the way through the search
+  constexpr double late = 2.0 / 3;  // of the way from the first find to the end of the search
+  const Count first = search.peaks.empty() ? 0 : search.peaks[0].found_at;
   struct Arrivals {
     int scouts = 0;
     bool early = false;
 
-    bool prove() const { return scouts >= enough_scouts && early; }
+    bool prove(const Search& by) const { return scouts >= by.proof && early; }
   };
   for (int g = 0; g < size_of(map.groups); ++g) {
     const auto arrivals_by = [&](const Cuts& cuts) {
@@ -64,19 +65,19 @@ inline void prove_modes(ModeMap& map, const Search& search) {
         if (peak.mode < 0 || map.group_of_key(peak.mode) != g) continue;
         Arrivals& well = wells[cuts.well_of(peak.top.x)];
         well.scouts += peak.scouts;
-        well.early |=
-            static_cast<double>(peak.found_at) <= late * static_cast<double>(search.calls);
+        well.early |= static_cast<double>(peak.found_at - first) <=
+                      late * static_cast<double>(search.calls - first);
       }
       return wells;
     };
     ModeGroup& group = map.groups[g];
     const Arrivals all = arrivals_by({})[0];
-    group.unproven = all.scouts == 0 || all.prove() ? 0 : 1;
+    group.unproven = all.scouts == 0 || all.prove(search) ? 0 : 1;
     for (const Cuts& cuts : group.cuts) {
       const std::vector<Arrivals> wells = arrivals_by(cuts);
       double doubted = 0;
       for (int w = 0; w < size_of(cuts.weights); ++w)
-        doubted += wells[w].prove() ? 0 : cuts.weights[w];
+        doubted += wells[w].prove(search) ? 0 : cuts.weights[w];
       group.unproven = std::max(group.unproven, doubted);
     }
   }

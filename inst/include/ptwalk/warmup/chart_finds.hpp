@@ -25,6 +25,25 @@ inline void add_region(Warmup& warmup, Chart outline, const Point& point, double
   warmup.regions.push_back({{std::move(outline)}, log_mass, point});
 }
 
+// Gives the newest region the charts of the earlier fit's mode that it lies in, if no other has
+// them.
+inline void inherit_charts(Warmup& warmup) {
+  Atlas& inherited = warmup.inherited;
+  if (inherited.empty()) return;
+  Region& region = warmup.regions.back();
+  Location location;
+  AtlasDensity(inherited).locate(region.resident.x, location);
+  if (!Coverage(inherited)(location)) return;
+  const int old = inherited[location.likeliest_chart()].region;
+  // The peak's own outline stays among them, in case the mode has changed.
+  const double total = region_weights(inherited)[old];
+  for (const Chart& chart : inherited) {
+    if (chart.region == old) region.charts.emplace_back(chart).weight *= 2 / total;
+  }
+  normalise_weights(region.charts);
+  drop_if(inherited, [&](const Chart& chart) { return chart.region == old; });
+}
+
 // Whether one of the regions from `first` on, which are new, holds an outline in its bulk.
 inline bool is_held(const Chart& outline, const Regions& regions, int first) {
   const auto bulk = static_cast<double>(outline.dimension());
@@ -74,8 +93,9 @@ inline bool chart_peaks(Warmup& warmup, const Search& search) {
       density.locate(peak.top.x, location);
       if (covers(location) && peak.top.log_density - location.log_q < log_mass + 1) continue;
     }
-    if (peak.smooth() || !detail::is_held(peak.outline, warmup.regions, known))
-      detail::add_region(warmup, peak.outline, peak.top, peak.log_mass);
+    if (!peak.smooth() && detail::is_held(peak.outline, warmup.regions, known)) continue;
+    detail::add_region(warmup, peak.outline, peak.top, peak.log_mass);
+    detail::inherit_charts(warmup);
   }
   return size_of(warmup.regions) > known || first < usual_tasks * enough_scouts;
 }

@@ -32,12 +32,12 @@ inline void map_sites(Adaptation& adaptation) {
     chart.weight = 1.0 / tuned;
     search.peaks[s].mode = chart.region = s;
     kernel.modes.group_of_chart.push_back(s);
-    const Mass mass = Ladder(survey.rungs_of(s)).mass;
-    kernel.masses.push_back(mass.se < infinity ? mass : Mass{site.peak.log_mass});
+    const ModeMass mass = Ladder(survey.rungs_of(s)).mass;
+    kernel.masses.push_back(mass.se < infinity ? mass : ModeMass{site.peak.log_mass});
   }
   const double total = total_log_mass(kernel.masses);
   kernel.set_log_mass(total);
-  for (const Mass& mass : kernel.masses)
+  for (const ModeMass& mass : kernel.masses)
     kernel.modes.groups.push_back({{}, std::exp(mass.log_mass - total), 0});
   prove_modes(kernel.modes, search);
   adaptation.shortfall = {};
@@ -203,7 +203,7 @@ inline bool add_rungs(Adaptation& adaptation) {
 }
 
 // Shares `more` calls among the rungs, so that they lower the variance of the total most.
-inline void lengthen_rungs(Survey& survey, const std::vector<Mass>& masses, double more) {
+inline void lengthen_rungs(Survey& survey, const std::vector<ModeMass>& masses, double more) {
   const double total = total_log_mass(masses);
   std::vector<double> needs;  // in calls, up to a factor
   double cost = more;
@@ -237,7 +237,7 @@ inline bool send_rungs(Adaptation& adaptation, double calls) {
   constexpr double worth = 30;  // transitions for each effective draw
   Survey& survey = adaptation.warmup.survey;
   const Budget& budget = adaptation.budget;
-  const std::vector<Mass>& masses = adaptation.kernel.masses;
+  const std::vector<ModeMass>& masses = adaptation.kernel.masses;
   const auto weighed = static_cast<double>(survey.weighed);
   const bool wanting = std::any_of(survey.rungs.begin(), survey.rungs.end(), [](const Rung& rung) {
     return size_of(rung.log_rho) < rung.length;
@@ -322,13 +322,16 @@ inline bool plan_large_round(Adaptation& adaptation) {
          detail::send_tuners(adaptation, left / 2, true) || detail::send_rungs(adaptation, left);
 }
 
-// Sampling has one move, which counts for the calls that it takes on average.
+// Sampling has one move. It counts for more steps than it took calls, since trees double, and a
+// slightly shorter step may make most of them twice as long.
 inline void freeze_sites(Adaptation& adaptation) {
   detail::map_sites(adaptation);
   Kernel& kernel = adaptation.kernel;
   double pace = 0;
-  for (int s = 0; s < size_of(kernel.atlas); ++s)
-    pace += kernel.modes.groups[s].weight * adaptation.warmup.survey.sites[s].pace;
+  for (int s = 0; s < size_of(kernel.atlas); ++s) {
+    const Site& site = adaptation.warmup.survey.sites[s];
+    pace += kernel.modes.groups[s].weight * (site.pace + site.longest) / 2;
+  }
   kernel.moves = {{{nuts_move.name, 1, 1, 0, std::max<Count>(std::llround(pace), 2)}}, 0};
 }
 

@@ -51,6 +51,8 @@ inline void gather_walkers(Adaptation& adaptation, const Executor& executor) {
     warmup.walked += walker.cost;
     adaptation.budget.spent += walker.cost;
     adaptation.tally.add(walker.chain.tally);
+    note_lessons(adaptation, walker.path);
+    note_lessons(adaptation, walker.fresh);
     if (walker.home == anywhere) warmup.efficiency.add(walker.efficiency);
     if (walker.worst_log_rho > worst)
       std::tie(worst, warmup.lead) = std::pair{walker.worst_log_rho, walker.worst};
@@ -81,9 +83,13 @@ inline void follow_finds(Adaptation& adaptation, const Poll& poll) {
   const bool news = std::exchange(warmup.sighted, sightings) != sightings;
   Kernel& kernel = adaptation.kernel;
   const int known = warmup.charted;
+  const int regions = size_of(warmup.regions);
   if (chart_peaks(warmup, adaptation.search) || news || warmup.log_rho.size() == 0) {
     renew_kernel(adaptation, true, poll);
-    if (warmup.walked > 0 && chart_sightings(warmup, adaptation.search, adaptation.kernel))
+    // While scouts still find modes, those may explain the sightings, and better than a rough
+    // chart.
+    const bool settled = warmup.walked > 0 && size_of(warmup.regions) == regions;
+    if (settled && chart_sightings(warmup, adaptation.search, adaptation.kernel))
       renew_kernel(adaptation, true, poll);
     return;
   }
@@ -110,16 +116,20 @@ inline Progress progress_of(const Adaptation& adaptation, const Dispatcher& disp
 inline void gather_round(Adaptation& adaptation, const Executor& executor) {
   Warmup& warmup = adaptation.warmup;
   const Kernel& kernel = adaptation.kernel;
+  for (Scout& scout : warmup.scouts)
+    note_lessons(adaptation, std::exchange(scout.tape.lessons, {}));
   adaptation.budget.spent +=
       pool_scouts(warmup.scouts, adaptation.search, kernel.settings, adaptation.tally);
   if (!warmup.particles.empty()) detail::gather_particles(adaptation);
   if (!warmup.walkers.empty()) detail::gather_walkers(adaptation, executor);
   if (!std::exchange(warmup.unread, false)) return;
-  const std::vector<Reading> readings =
-      weigh(warmup.archive, kernel.atlas, mass_shares(warmup.regions), adaptation.rng, executor);
   const double before = total_log_mass(warmup.regions);
-  warmup.draws = refit(warmup.regions, readings, kernel.model.transform, warmup.uniting,
-                       adaptation.rng, executor);
+  if (!refit_by_emulator(adaptation, executor)) {
+    const std::vector<Reading> readings =
+        weigh(warmup.archive, kernel.atlas, mass_shares(warmup.regions), adaptation.rng, executor);
+    warmup.draws = refit(warmup.regions, readings, kernel.model.transform, warmup.uniting,
+                         adaptation.rng, executor);
+  }
   warmup.growth = {warmup.growth[1], total_log_mass(warmup.regions) - before};
   if (warmup.lead.x.size() == 0) warmup.lead = detail::unclimbed_draw(adaptation);
   warmup.log_rho = {};
@@ -130,7 +140,13 @@ inline void gather_round(Adaptation& adaptation, const Executor& executor) {
 inline Deficits assess_warmup(const Adaptation& adaptation) {
   const Kernel& kernel = adaptation.kernel;
   const Warmup& warmup = adaptation.warmup;
-  const double rate = expected_efficiency(kernel.moves, warmup.efficiency);
+  double rate = expected_efficiency(kernel.moves, warmup.efficiency);
+  if (const Emulator& emulator = adaptation.search.emulator; emulator.trusted()) {
+    // More calls could mend only the part of the misfit that is the emulator's.
+    const double accepted =
+        fresh_acceptance(std::min(mean_misfit(warmup.regions), 2 * square(emulator.error())));
+    rate = accepted / (2 - accepted);
+  }
   Deficits deficits = assess(kernel.modes, adaptation.search, adaptation.shortfall, {}, 1 / rate);
   deficits.uncovered += 2 * std::max(std::min(warmup.growth[0], warmup.growth[1]), 0.0);
   const Vector mapped = region_weights(kernel.atlas);
@@ -154,8 +170,8 @@ inline bool plan_search(Adaptation& adaptation) {
       particles.empty() ? 0 : size_of(particles) * static_cast<double>(particles[0].length);
   if (given.scouts == 0 || 2 * stage > budget.left()) particles.clear();
   if (!particles.empty()) given.scouts = std::min(given.scouts, stage);
-  const bool ripe = 2 * search.arrived >= usual_tasks || !progress.climbing ||
-                    progress.searched > share * budget.allowed();
+  const bool ripe = search.arrived >= (budget.brief ? first_brief_scouts : usual_tasks / 2) ||
+                    !progress.climbing || progress.searched > share * budget.allowed();
   if (given.scouts == 0 || (particles.empty() && !search.peaks.empty() && ripe)) return false;
   send_scouts(adaptation, dispatcher, given);
   return true;

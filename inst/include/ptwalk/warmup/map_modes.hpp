@@ -25,6 +25,19 @@ inline Summit summit_shown(const Peak& peak, double share, double log_mass) {
              : Summit::none;
 }
 
+// How high the target is amid an ellipse: at the highest of the innermost of its `own` draws. One
+// that lies across a valley has only tails there, however high it reaches at its ends.
+inline double middle_height(const Chart& chart, const WeightedDraws& draws,
+                            const std::vector<int>& own) {
+  if (chart.curved() || own.empty()) return infinity;
+  const std::vector<int> order =
+      order_by(size_of(own), [&](int at) { return chart.distance2(draws.points.col(own[at])); });
+  double height = -infinity;
+  for (int i = 0; i <= size_of(own) / 10; ++i)
+    height = std::max(height, draws.log_density[own[order[i]]]);
+  return height;
+}
+
 // The passes between the charts that have draws in common. Sets each chart's highest draw.
 inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& draws,
                                      std::vector<double>& tops) {
@@ -34,20 +47,26 @@ inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& dr
   const Vector masses = shares * draws.weights;
   Matrix shared = Matrix::Zero(charts, charts);
   Matrix heights = Matrix::Constant(charts, charts, -infinity);
-  for (Index i = 0; i < draws.size(); ++i) {
+  std::vector<std::vector<int>> owned(charts);
+  for (int i = 0; i < draws.size(); ++i) {
     int own = 0;
     const double most = shares.col(i).maxCoeff(&own);
     shared.col(own) += draws.weights[i] * most * shares.col(i);
+    owned[own].push_back(i);
     tops[own] = std::max(tops[own], draws.log_density[i]);
     for (int k = 0; k < charts; ++k) {
       if (shares(k, i) > border) heights(k, own) = std::max(heights(k, own), draws.log_density[i]);
     }
   }
   std::vector<Pass> passes;
+  std::vector<double> middles(charts);
   for (int k = 0; k < charts; ++k) {
+    middles[k] = middle_height(atlas[k], draws, owned[k]);
     for (int l = 0; l < k; ++l) {
       const double overlap = (shared(k, l) + shared(l, k)) / std::min(masses[k], masses[l]);
-      if (overlap > 0) passes.push_back({l, k, std::max(heights(k, l), heights(l, k)), overlap});
+      const double height =
+          std::min({std::max(heights(k, l), heights(l, k)), middles[k], middles[l]});
+      if (overlap > 0) passes.push_back({l, k, height, overlap});
     }
   }
   return passes;
@@ -62,14 +81,14 @@ inline std::vector<int> group_charts(const Atlas& atlas, const WeightedDraws& dr
   const Vector region_shares = region_weights(atlas);
   Location location;
   std::vector<Summit> summits(atlas.size(), Summit::none);
+  std::vector<int> held(atlas.size());
   for (const Peak& peak : peaks) {
     density.locate(peak.top.x, location);
     if (!covers(location) && peak.log_mass < log_mass - light_log_mass) continue;
     const int k = location.likeliest_chart();
-    // A curve may span a valley, so its heights say little of its passes.
-    const Summit surest = atlas[k].curved() ? Summit::likely : Summit::certain;
-    summits[k] = std::clamp(summit_shown(peak, region_shares[atlas[k].region], log_mass),
-                            summits[k], surest);
+    summits[k] = std::max(summit_shown(peak, region_shares[atlas[k].region], log_mass), summits[k]);
+    // A curve with several peaks may span a valley, so its heights say little of its passes.
+    if (++held[k] > 1 && atlas[k].curved()) summits[k] = std::min(summits[k], Summit::likely);
   }
   std::vector<double> tops(atlas.size(), -infinity);
   std::vector<Pass> passes = find_passes(atlas, draws, tops);

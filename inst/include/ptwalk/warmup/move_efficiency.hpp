@@ -246,6 +246,16 @@ inline MoveProbabilities choose_moves(const Kernel& kernel, const MoveEfficiency
   return moves;
 }
 
+// A share `spread` of the steps goes to the arms as usual, and the rest are fresh.
+inline MoveProbabilities mostly_fresh_moves(const Kernel& kernel, double spread) {
+  MoveProbabilities moves = usual_moves(kernel, kernel.atlas[0].dimension());
+  for (Arm& arm : moves.arms) arm.probability *= spread;
+  moves.arms[arm_of(moves, fresh_move)].probability += 1 - spread;
+  moves.pivot = spread / 8;
+  detail::pace_trajectories(moves, {});
+  return moves;
+}
+
 // The ESS for each call that these moves should give, were the slowest quantity an autoregression.
 inline double expected_efficiency(const MoveProbabilities& moves,
                                   const MoveEfficiency& efficiency) {

@@ -112,6 +112,18 @@ inline Regions regions_of(const std::vector<Fitting>& parts) {
   return regions;
 }
 
+// Draws that stand for the whole target.
+inline WeightedDraws draws_of(const std::vector<Fitting>& parts, const Regions& regions) {
+  const std::vector<double> shares = mass_shares(regions);
+  std::vector<WeightedDraws> sets;
+  for (int r = 0; r < size_of(parts); ++r) {
+    WeightedDraws own = parts[r].all();
+    if (own.size() == 0) own = lone_draw(regions[r].resident);
+    sets.push_back(own.weighing(shares[r]));
+  }
+  return ptwalk::pooled(std::move(sets));
+}
+
 inline void refit_region(Fitting& part, const Warps& bounded, const Poll& poll) {
   Region& region = part.region;
   Atlas& charts = region.charts;
@@ -130,6 +142,7 @@ inline void refit_region(Fitting& part, const Warps& bounded, const Poll& poll) 
       std::any_of(charts.begin(), charts.end(), [](const Chart& chart) { return chart.curved(); });
   MixtureRefit refit(charts, part.fitting, part.judging, poll);
   refit.prune();
+  poll();
 
   bool changed = false;
   const bool bending = (poor || curved) && can_bend(part.fitting) && region.bending.due(effective);
@@ -150,7 +163,7 @@ inline void refit_region(Fitting& part, const Warps& bounded, const Poll& poll) 
   // Each chart takes about d^2 operations at every step.
   const Index d = charts[0].dimension();
   const auto most = static_cast<int>(std::clamp<Index>(8000 / (d * d + 100), 2, 40));
-  if (!changed && size_of(charts) < most) {
+  if (!changed && size_of(charts) < most && (d <= most_small || can_bend(part.fitting))) {
     if (poor && region.splitting.due(effective)) region.splitting.note(refit.split(most));
     if (poor || curved) refit.patch(region.log_mass);
   }
@@ -235,14 +248,8 @@ inline WeightedDraws refit(Regions& regions, const std::vector<Reading>& reading
     regions = detail::regions_of(parts);
   }
 
-  const std::vector<double> shares = mass_shares(regions);
-  std::vector<WeightedDraws> sets;
-  for (int r = 0; r < size_of(parts); ++r) {
-    WeightedDraws own = parts[r].all();
-    if (own.size() == 0) own = lone_draw(regions[r].resident);
-    sets.push_back(own.weighing(shares[r]));
-  }
-  return thinned(pooled(std::move(sets)), 2 * wanted_points(d, heavy, mean_misfit(regions)), rng);
+  return thinned(detail::draws_of(parts, regions),
+                 2 * wanted_points(d, heavy, mean_misfit(regions)), rng);
 }
 
 }  // namespace ptwalk

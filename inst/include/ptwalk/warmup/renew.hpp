@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "chart_finds.hpp"
+#include "emulate.hpp"
 #include "map_modes.hpp"
 #include "refit.hpp"
 
@@ -69,6 +70,12 @@ inline void renew_kernel(Adaptation& adaptation, bool warming, const Poll& poll)
   constexpr double most_spread = 0.3;
   const double doubt = warming ? std::min(1.0, 0.2 + mean_misfit(warmup.regions)) : 0;
   kernel.moves = choose_moves(kernel, warmup.efficiency, least_spread + doubt * most_spread);
+  if (leans_on_emulator(adaptation)) {
+    // So few steps say little of the moves, and fresh draws teach most.
+    const double misfit = adaptation.search.emulator.trusted() ? mean_misfit(warmup.regions) : 0;
+    kernel.moves =
+        mostly_fresh_moves(kernel, least_spread + square(1 - fresh_acceptance(misfit)) / 2);
+  }
   // A level that few draws pass: the upper quartile, and as far again as that is from the median.
   if (measured)
     kernel.moves.high_log_rho = 2 * quantile(typical, 0.75) - quantile(typical, 0.5) + large_misfit;

@@ -9,6 +9,7 @@ namespace ptwalk {
 
 // The fewest calls that are worth a walker.
 inline Count shortest_walk(const Adaptation& adaptation) {
+  if (leans_on_emulator(adaptation)) return 3 + adaptation.dimension() / 2;
   const Atlas& atlas = adaptation.kernel.atlas;
   const bool dense = atlas.empty() || atlas[0].metric.dense();
   return 16 + 2 * (dense ? adaptation.dimension() : most_small);
