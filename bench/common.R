@@ -83,3 +83,29 @@ print_table <- function(table, title, digits = 3) {
   }, names(table), table)
   cat("", title, "", paste("|", do.call(paste, c(unname(columns), sep = " | ")), "|"), sep = "\n")
 }
+
+# Peers in Python ----------------------------------------------------------------------------------
+
+python <- Sys.getenv("PTWALK_PYTHON", "python3")
+
+# Whether that Python has `module`. If not, says that the peer is skipped.
+in_python <- function(module) {
+  code <- sprintf("import importlib.util as u; exit(u.find_spec('%s') is None)", module)
+  found <- suppressWarnings(system2(python, c("-c", shQuote(code)), FALSE, FALSE)) == 0
+  if (!found) cat(sprintf("Skipped: %s is not installed for %s.\n", module, python))
+  found
+}
+
+# The CPU seconds after which a peer is stopped: `usual`, unless PTWALK_PEER_SECONDS is set.
+peer_cap <- function(usual) as.numeric(Sys.getenv("PTWALK_PEER_SECONDS", usual))
+
+# Runs `script` on one thread. It reads the list `task` from one JSON file, and answers in another.
+ask_python <- function(script, task) {
+  paths <- tempfile(c("task", "answer"), fileext = ".json")
+  on.exit(unlink(paths))
+  jsonlite::write_json(task, paths[1], auto_unbox = TRUE, digits = NA)
+  threads <- paste0(c("OMP", "OPENBLAS", "MKL"), "_NUM_THREADS=1")
+  status <- system2(python, c(script, shQuote(paths)), stdout = FALSE, env = threads)
+  stopifnot("the peer failed" = status == 0)
+  jsonlite::read_json(paths[2], simplifyVector = TRUE)
+}

@@ -1,15 +1,17 @@
-# Calls, seconds and errors beside nautilus, dynesty and the DEzs sampler of BayesianTools. Each has
-# the density in its own language, uncompiled, and one core. `ARGS=ptwalk` runs one sampler.
+# Calls, seconds and errors beside nautilus and dynesty, each at its defaults, on four disguised
+# problems. A seed has one disguise, for every sampler. Each has the density in its own language,
+# uncompiled, and one core. `ARGS=ptwalk` runs one sampler, and `ARGS=wide_8` one problem.
 #
-# Install the peers by hand: nautilus-sampler and dynesty for the Python that PTWALK_PYTHON names,
-# or else python3, and BayesianTools for R. One that is absent is skipped.
+# Install the peers by hand: nautilus-sampler and dynesty, for the Python that PTWALK_PYTHON names,
+# or else python3. One that is absent is skipped. A run that reaches its cap of CPU seconds is
+# judged on what it has by then, and PTWALK_PEER_SECONDS sets another cap.
 source("bench/common.R")
 source("bench/problems/development.R")
 source("bench/problems/score.R")
+source("tests/testthat/helper-disguise.R")
+need_peers("jsonlite")
 
-python <- Sys.getenv("PTWALK_PYTHON", "python3")
-Sys.setenv(OMP_NUM_THREADS = 1, OPENBLAS_NUM_THREADS = 1, MKL_NUM_THREADS = 1)
-goal <- 2000
+caps <- c(nautilus = peer_cap(300), dynesty = peer_cap(60))
 
 log_add <- function(u, v) max(u, v) + log1p(exp(-abs(u - v)))
 densities <- list(
@@ -17,6 +19,19 @@ densities <- list(
     shells <- -50 * (sqrt((x[[1]] - c(-3.5, 3.5))^2 + x[[2]]^2) - 2)^2
     log_add(shells[[1]], shells[[2]]) - log(0.02 * pi) / 2 - 2 * log(12)
   },
+  wide_8 = function(x) {
+    squares <- sum((x - 20)^2)
+    log_add(log(0.1) - squares / 2, log(0.9) - squares / 2e4 - 8 * log(100)) - 4 * log(2 * pi)
+  },
+  t_leverage = local({
+    design <- development_problems$t_leverage$a
+    response <- drop(development_problems$t_leverage$b)
+    function(x) {
+      z <- (response - design %*% x[1:5]) / x[[6]]
+      sum(dt(z, x[[7]], log = TRUE) - log(x[[6]]), dnorm(x[1:5], 0, 10, log = TRUE),
+          dlnorm(x[[6]], 0, 1.5, log = TRUE), dgamma(x[[7]] - 1, 2, 0.1, log = TRUE))
+    }
+  }),
   loggamma_10 = function(x) {
     y <- 30 * x - 20
     skewed <- y - exp(y)
@@ -26,86 +41,100 @@ densities <- list(
   }
 )
 
-smallest_ess <- function(chains) min(apply(chains, 3, posterior::ess_bulk))
-
-# Each sampler gives its calls, seconds, ESS, log evidence and equally weighted draws.
-run_ptwalk <- function(name, problem, seed) {
-  seconds <- seconds_of(fit <- silently(ptwalk(
-    densities[[name]], problem$init, lower = problem$lower, upper = problem$upper, seed = seed,
-    cores = 1, control = ptwalk_control(ess = goal)
-  )))
-  list(version = format(packageVersion("ptwalk")), calls = fit$evaluations, seconds = seconds,
-       ess = smallest_ess(as.array(fit)), log_evidence = silently(log_evidence(fit))[[1]],
-       draws = as.matrix(fit))
+# A start of the disguise, once revealed, is shift + stretch * s, where s is the problem's own start
+# from the same random numbers. Two starts fix that line, and a third checks it.
+start_map <- function(problem, mask) {
+  three <- function(init) {
+    set.seed(1)
+    replicate(3, init())
+  }
+  own <- three(problem$init)
+  moved <- t(mask$reveal(t(three(mask$init))))
+  stretch <- (moved[, 1] - moved[, 2]) / (own[, 1] - own[, 2])
+  shift <- moved[, 1] - stretch * own[, 1]
+  stopifnot(isTRUE(all.equal(shift + stretch * own[, 3], moved[, 3])))
+  list(shift = shift, stretch = stretch)
 }
 
-# It has no goal and no evidence. The first quarter of its steps is warm-up.
-run_dezs <- function(name, problem, seed, steps = 6e4) {
-  calls <- 0
-  counted <- function(x) {
-    calls <<- calls + 1
-    densities[[name]](x)
+# Each sampler gives its calls, seconds, ESS, log evidence and equally weighted draws of y.
+run_ptwalk <- function(ess) {
+  function(name, mask, seed) {
+    density <- densities[[name]]
+    target <- function(y) density(mask$offset + mask$unit * y[mask$place]) + mask$log_jacobian
+    seconds <- seconds_of(fit <- silently(ptwalk(
+      target, mask$init, lower = mask$lower, upper = mask$upper, seed = seed, cores = 1,
+      control = ptwalk_control(ess = ess)
+    )))
+    list(
+      sampler = paste0("ptwalk ", packageVersion("ptwalk"), if (!is.null(ess)) ", ess = ", ess),
+      calls = fit$evaluations, seconds = seconds,
+      ended = if (length(fit$doubts) > 0) "warned" else "silent",
+      ess = min(apply(as.array(fit), 3, posterior::ess_bulk)),
+      log_evidence = tryCatch(silently(log_evidence(fit))[[1]], ptwalk_error = function(error) NA),
+      draws = unname(as.matrix(fit))
+    )
   }
-  set.seed(seed)
-  d <- length(problem$init())
-  seconds <- seconds_of(run <- silently(BayesianTools::runMCMC(
-    BayesianTools::createBayesianSetup(counted, lower = rep(problem$lower, d),
-                                       upper = rep(problem$upper, d)),
-    "DEzs", list(iterations = steps, burnin = steps / 4, message = FALSE)
-  )))
-  chains <- aperm(simplify2array(lapply(run$chain, function(chain) chain[, 1:d])), c(1, 3, 2))
-  list(version = format(packageVersion("BayesianTools")), calls = calls, seconds = seconds,
-       ess = smallest_ess(chains), log_evidence = NA, draws = matrix(chains, ncol = d))
 }
 
 run_python <- function(sampler) {
-  function(name, problem, seed) {
-    path <- tempfile()
-    said <- system2(python, c("bench/peers.py", sampler, name, seed, goal, shQuote(path)), TRUE)
-    said <- scan(text = utils::tail(said, 1), what = list(0, 0, 0, ""), quiet = TRUE)
-    rows <- unname(as.matrix(utils::read.table(path)))
-    weights <- exp(rows[, 1] - max(rows[, 1]))
-    points <- rows[, -(1:2)]
-    best <- which.max(weights)
-    gap <- densities[[name]](points[best, ]) - rows[best, 2]
+  function(name, mask, seed) {
+    problem <- development_problems[[name]]
+    run <- ask_python("bench/peers.py", list(
+      sampler = sampler, problem = name, seed = seed, cap = caps[[sampler]], a = problem$a,
+      b = problem$b, mask = c(mask[c("offset", "unit", "place")], start_map(problem, mask))
+    ))
+    heaviest <- mask$reveal(run$points[which.max(run$weights), , drop = FALSE])
+    gap <- densities[[name]](drop(heaviest)) - run$at_heaviest
     stopifnot("the densities in R and Python differ" = abs(gap) < 1e-6)
-    chosen <- 1 + findInterval(sum(weights) * ppoints(1e5), cumsum(weights))
-    list(version = said[[4]], calls = said[[1]], seconds = said[[2]], log_evidence = said[[3]],
-         ess = sum(weights)^2 / sum(weights^2), draws = points[chosen, ])
+    chosen <- 1 + findInterval(sum(run$weights) * ppoints(1e5), cumsum(run$weights))
+    c(run[c("calls", "seconds", "log_evidence")], list(
+      sampler = paste(sampler, run$version), ended = if (run$capped) "capped" else "finished",
+      ess = sum(run$weights)^2 / sum(run$weights^2), draws = run$points[chosen, ]
+    ))
   }
 }
 
-in_python <- function(module) {
-  code <- sprintf("import importlib.util as u; exit(u.find_spec('%s') is None)", module)
-  suppressWarnings(system2(python, c("-c", shQuote(code)), FALSE, FALSE)) == 0
-}
-
+# Each is under the names of its part. nautilus takes minutes, so it has one seed.
 samplers <- list(
-  ptwalk = run_ptwalk, nautilus = run_python("nautilus"), dynesty = run_python("dynesty"),
-  DEzs = run_dezs
+  list(names = c("ptwalk", "default"), run = run_ptwalk(NULL), seeds = 1:3),
+  list(names = c("ptwalk", "goal"), run = run_ptwalk(2000), seeds = 1:3),
+  if (in_python("nautilus")) list(names = "nautilus", run = run_python("nautilus"), seeds = 1),
+  if (in_python("dynesty")) list(names = "dynesty", run = run_python("dynesty"), seeds = 1:3)
 )
-present <- c(
-  TRUE, in_python("nautilus"), in_python("dynesty"), nzchar(system.file(package = "BayesianTools"))
-)
-cat(sprintf("Skipped: %s is not installed.\n", names(samplers)[!present]), sep = "")
 
-runs <- stack_rows(names(densities), function(name) {
+score_sampler <- function(sampler, name) {
   problem <- development_problems[[name]]
   set.seed(1)
   truth <- problem$truth()
-  stack_rows(names(samplers)[present], function(sampler) {
-    seeds <- if (sampler == "nautilus") 1 else 1:3 # It takes minutes.
-    part(c(name, sampler), stack_rows(seeds, function(seed) {
-      run <- samplers[[sampler]](name, problem, seed)
-      table_row(
-        problem = name, sampler = paste(sampler, run$version), seed, calls = run$calls,
-        seconds = run$seconds, ESS = run$ess, draw_errors(run$draws, truth),
-        evidence = abs(run$log_evidence - truth$log_evidence)
-      )
-    }))
+  runs <- NULL
+  for (seed in sampler$seeds) {
+    set.seed(seed)
+    mask <- new_disguise(problem$init, problem$lower, problem$upper)
+    run <- sampler$run(name, mask, seed)
+    runs <- rbind(runs, table_row(
+      problem = name, run["sampler"], seed, run[c("ended", "calls", "seconds")], ESS = run$ess,
+      draw_errors(mask$reveal(run$draws), truth),
+      evidence = abs(run$log_evidence - truth$log_evidence)
+    ))
+    if (run$ended == "capped") break
+  }
+  runs
+}
+
+runs <- stack_rows(names(densities), function(name) {
+  stack_rows(Filter(length, samplers), function(sampler) {
+    part(c(name, sampler$names), score_sampler(sampler, name))
   })
 })
-medians <- for_groups(runs, c("problem", "sampler"), function(runs) {
-  lapply(runs[-(1:3)], function(values) signif(median(values), 2))
-})
-print_table(medians, "Medians over the seeds. The last three columns are errors")
+if (!is.null(runs)) {
+  print_table(for_groups(runs, c("problem", "sampler"), function(runs) {
+    ends <- table(runs$ended)
+    table_row(
+      runs = toString(paste(ends, names(ends))),
+      lapply(runs[c("calls", "seconds", "ESS")], function(cost) signif(median(cost), 2)),
+      lapply(runs[c("weights", "means", "evidence")], function(off) {
+        paste(round(off, 3), collapse = " / ")
+      })
+    )
+  }), "The median cost, and the errors of each seed")
+}
