@@ -40,6 +40,20 @@ test_that("a low shelf gets its weight", {
                   0.3 * pnorm(-5, -300, 150))
 })
 
+test_that("the search goes on while climbs keep ending on new maxima", {
+  skip_on_cran()
+  # Each of 200 crests draws as many starts, and one holds all but 1e-8 of the mass.
+  target <- function(x) {
+    crest <- round(x[1])
+    25 * (crest == 137) + sin(crest^2) - 300 * (x[1] - crest)^2 - x[2]^2 / 2
+  }
+  for (seed in 1:3) {
+    run <- brief_run(target, function() c(runif(1, 0.5, 200.5), rnorm(1)), seed = test_seed(seed),
+                     lower = c(0.5, -Inf), upper = c(200.5, Inf))
+    expect_true(all(round(as.matrix(run$value)[, 1]) == 137))
+  }
+})
+
 test_that("an improper density gets its warning, however short the run", {
   for (seed in 1:3) {
     run <- brief_run(function(x) -log1p(x^2) / 2, 0, seed = test_seed(seed))

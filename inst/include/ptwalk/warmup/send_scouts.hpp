@@ -9,14 +9,15 @@
 namespace ptwalk {
 
 // The more modes there are, the smaller their basins. So a short search then goes beyond the basin
-// that was asked, toward the default.
+// that was asked, toward the default; and all the way, while new maxima draw more than that share.
 inline Dispatcher dispatcher_of(Adaptation& adaptation) {
   double modes = 0;
   for (const ModeGroup& group : adaptation.kernel.modes.groups)
     modes += group.weight > weighty ? 1 : 0;
   const double asked = adaptation.budget.basin;
-  const double basin =
-      std::max(asked / std::sqrt(std::max(modes / 2, 1.0)), std::min(asked, Budget().basin));
+  const double enough =
+      adaptation.search.novelty() > asked ? 0 : asked / std::sqrt(std::max(modes / 2, 1.0));
+  const double basin = std::max(enough, std::min(asked, Budget().basin));
   return {adaptation.warmup.scouts,
           adaptation.search,
           basin,
