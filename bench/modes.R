@@ -9,7 +9,7 @@ problems <- compile_problems(development_problems)
 chosen <- c(
   "two_modes", "two_modes_uneven", "two_modes_far", "nine_modes", "faithful", "autoregression",
   "eggbox", "shells_2", "loggamma_10", "rosenbrock_pairs_10", "unequal_20", "t_leverage", "wide_8",
-  "schools_shelf"
+  "schools_shelf", "aliases"
 )
 runs <- score_problems("goal", problems[chosen], 1:5, ess = 400)
 if (!is.null(runs)) print_table(scorecard(runs), "With ess = 400", 2)

@@ -150,6 +150,21 @@ schools_shelf <- function() {
   )
 }
 
+# The phase and frequency of a wave, seen on 14 nights at about the same hour.
+aliases <- function() {
+  set.seed(14)
+  times <- sort(sample(-150:150, 14)) + runif(14, -0.04, 0.04)
+  y <- 3 * sin(2 * pi * 0.3137 * times + 1) + rnorm(14)
+  log_density <- function(x) {
+    -Reduce(`+`, Map(function(t, y) (y - 3 * sin(2 * pi * x[, 2] * t + x[, 1]))^2, times, y)) / 2
+  }
+  boxed_problem(
+    "return -(b.array() - 3 * (2 * M_PI * x[1] * a.array() + x[0]).sin()).square().sum() / 2;",
+    2, c(0, 0), c(2 * pi, 2.5), a = times, b = y,
+    truth_on_grid(log_density, 0, c(2 * pi, 2.5), c(80, 15000), function(x) ceiling(2 * x[, 2]))
+  )
+}
+
 development_problems <- list(
   two_modes = two_modes(c(0.5, 0.5)),
   two_modes_uneven = two_modes(c(0.1, 0.9)),
@@ -319,5 +334,6 @@ development_problems <- list(
   # Nine tenths of the mass is in a wide part with no maximum: every climb ends in the narrow one.
   wide_8 = mixture_problem(c(0.1, 0.9), matrix(20, 8, 2), round_factors(c(1, 100), 8),
                            around(8, 100)),
-  schools_shelf = schools_shelf()
+  schools_shelf = schools_shelf(),
+  aliases = aliases()
 )

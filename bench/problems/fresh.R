@@ -162,17 +162,20 @@ poisson_labels <- function() {
   )
 }
 
-# The phase and frequency of a wave, seen on 14 nights at about the same hour.
-aliases <- function() {
-  times <- sort(sample(-150:150, 14)) + runif(14, -0.04, 0.04)
-  y <- 3 * sin(2 * pi * 0.3137 * times + 1) + rnorm(14)
+# The delay and strength of the echo of a short tone, in noise: a maximum in every cycle.
+echo <- function() {
+  times <- seq(0, 60, by = 0.25)
+  y <- 1.2 * exp(-(times - 37.3)^2 / 72) * cos(5 * (times - 37.3)) + rnorm(length(times))
   log_density <- function(x) {
-    -Reduce(`+`, Map(function(t, y) (y - 3 * sin(2 * pi * x[, 2] * t + x[, 1]))^2, times, y)) / 2
+    misfit <- function(t, y) (y - x[, 2] * exp(-(t - x[, 1])^2 / 72) * cos(5 * (t - x[, 1])))^2
+    -Reduce(function(total, i) total + misfit(times[i], y[i]), seq_along(y), 0) / 2
   }
-  boxed_problem(
-    "return -(b.array() - 3 * (2 * M_PI * x[1] * a.array() + x[0]).sin()).square().sum() / 2;",
-    2, c(0, 0), c(2 * pi, 2.5), a = times, b = y,
-    truth_on_grid(log_density, 0, c(2 * pi, 2.5), c(80, 15000), function(x) ceiling(2 * x[, 2]))
+  boxed_problem("
+    const Eigen::ArrayXd lag = a.col(0).array() - x[0];
+    return -(b.col(0).array() - x[1] * (-lag.square() / 72).exp() * (5 * lag).cos())
+                .square().sum() / 2;",
+    2, c(0, 0), c(60, 3), a = times, b = y,
+    truth_on_grid(log_density, 0, c(60, 3), c(6000, 60), function(x) ceiling(x[, 1] / 2.5))
   )
 }
 
@@ -203,7 +206,7 @@ fresh_problems <- list(
   ),
   selection = selection(),
   labels = poisson_labels(),
-  aliases = aliases(),
+  echo = echo(),
   cut_peaks = boxed_problem(
     "return 14 * x.array().cos().prod() + 0.15 * x[0] - 0.1 * x[2];", 3, 0, 6.5,
     truth_on_grid(function(x) 14 * cos(x[, 1]) * cos(x[, 2]) * cos(x[, 3]) + x %*% c(0.15, 0, -0.1),
