@@ -25,7 +25,8 @@ short_run <- function(..., warmup = 200, iter = 200, seed = 1) {
 expect_moments <- function(fit, mean = 0, sd = 1) {
   z <- sweep(sweep(as.array(fit), 3, mean), 3, sd, "/")
   for (series in list(z, z^2 - 1)) {
-    errors <- apply(series, 3, posterior::mcse_mean)
+    # Trajectories can make draws antithetic, and posterior warns when it then caps an ESS.
+    errors <- suppressWarnings(apply(series, 3, posterior::mcse_mean))
     expect_lt(max(errors), 0.2)
     expect_lt(max(abs(apply(series, 3, base::mean)) / errors), 4.5)
   }

@@ -89,6 +89,6 @@ test_that("a printout of many parameters leads with scalars, separators and the 
   expect_identical(rows[1:7], c("tau", "k", "on", "x1", "x2", "theta[57]", "b[2,3]"))
   expect_false("fixed" %in% rows)
   expect_match(lines, "and 77 more parameters", all = FALSE)
-  expect_match(lines[length(lines)], "theta[57] = ", fixed = TRUE)
+  expect_match(lines[grep("^ *mode +weight", lines) + 1:2], "theta[57] = ", fixed = TRUE)
   expect_lte(max(nchar(lines[-(1:2)])), 80)
 })
