@@ -30,6 +30,10 @@ write.dcf(installed.packages()[, c("Package", "Version")], "repository/src/contr
 repositories <- utils::read.delim(file.path(R.home("etc"), "repositories"), comment.char = "#")
 repositories$URL <- paste0("file://", normalizePath("repository"))
 utils::write.table(repositories, "repositories", sep = "\t")
+# It also asks CRAN whether a suggested package that is not installed has been orphaned.
+dir.create("repository/web/packages", recursive = TRUE)
+saveRDS(data.frame(Package = character(), Maintainer = character()),
+        "repository/web/packages/packages.rds")
 
 # The Makefile's flag is the builder's, as Debian's are, and not the package's.
 known <- "_R_CHECK_COMPILATION_FLAGS_KNOWN_"
@@ -38,6 +42,7 @@ writeLines(sprintf("%s='%s %s'", known, Sys.getenv(known), Sys.getenv("PKG_CXXFL
 # The other checks that need the network are switched off, and the tests run as they do on CRAN.
 Sys.setenv(
   R_REPOSITORIES = normalizePath("repositories"), R_CHECK_ENVIRON = normalizePath("Renviron"),
+  R_CRAN_WEB = repositories$URL[1],
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
   `_R_CHECK_FORCE_SUGGESTS_` = "false", NOT_CRAN = "false", MAKEFLAGS = "-j2"
 )

@@ -28,11 +28,20 @@ is_false_alarm <- function(linter, message, line, code) {
   !is.na(unused) && grepl(sprintf("\\{[^\n}][^}]*\\b%s\\b|\\{%1$s\\b", unused), code)
 }
 
+# Measuring complexity would take most of the time, so it is spared code with too few branches to
+# reach the limit of 15. No branch adds more than two.
+linters <- eval(str2lang(read.dcf(".lintr")[, "linters"]), asNamespace("lintr"))
+complexity_linter <- linters$cyclocomp_linter
+linters$cyclocomp_linter <- lintr::Linter(name = "cyclocomp_linter", function(expression) {
+  branches <- c("IF", "FOR", "WHILE", "REPEAT", "AND2", "OR2", "FUNCTION", "'\\\\'")
+  if (sum(expression$parsed_content$token %in% branches) > 7) complexity_linter(expression)
+})
+
 lint_file <- function(file) {
   scope <- attach(NULL, name = "in_scope")
   on.exit(detach("in_scope"))
   for (name in names_in_scope(file)) scope[[name]] <- function(...) NULL
-  found <- as.data.frame(lintr::lint(file))
+  found <- as.data.frame(lintr::lint(file, linters))
   code <- paste(readLines(file), collapse = "\n")
   found <- found[!as.logical(Map(is_false_alarm, found$linter, found$message, found$line, code)), ]
   writeLines(sprintf("%s:%d: %s [%s]", file, found$line_number, found$message, found$linter))
