@@ -47,6 +47,7 @@ struct Rover : Traveller {
   Peak found;
 
   bool done() const { return result != Result::pending; }
+  bool came_to_rest() const { return stay.count == length && stay.settled(); }
 
   template <class Visit>
   void fields(Visit&& visit) {

@@ -27,10 +27,10 @@ struct Survey {
 
   Sites sites;
   std::vector<int> trying;  // the sites whose tuners will leave their charts as they are
-  double acceptance = 0.8;
-  Count explorers = 0;  // the rovers that were sent from no start of the user's
-  Count strays = 0;     // those of all that ended anywhere but in a known site
-  Count weighed = 0;    // the calls of the present rungs
+  double caution = 1;       // how many times shorter the steps of sampling are than the tuners'
+  Count explorers = 0;      // the rovers that were sent from no start of the user's
+  Count strays = 0;         // those of all that ended anywhere but in a known site
+  Count weighed = 0;        // the calls that the present masses took
 
   template <class Visit>
   void visit_tasks(Visit&& visit) const {
@@ -59,20 +59,26 @@ struct Survey {
     visit("rungs", rungs);
     visit("sites", sites);
     visit("trying", trying);
-    visit("acceptance", acceptance);
+    visit("caution", caution);
     visit("explorers", explorers);
     visit("strays", strays);
     visit("weighed", weighed);
   }
 };
 
-// `model` folds a new site into the labelling that the chains keep to.
+// `model` folds a new site into the labelling that the chains keep to. A rover that was still on
+// its way has found no site, and stands in for one only if no other has done better.
 inline void pool_rovers(Survey& survey, Search& search, const ModelSpec& model) {
   using Result = Rover::Result;
+  double best = -infinity;
+  for (const Rover& rover : survey.rovers) {
+    if (rover.result == Result::found) best = std::max(best, rover.found.log_mass);
+  }
   for (const Rover& rover : std::exchange(survey.rovers, {})) {
     search.calls += rover.calls;
     ++search.ended;
-    if (rover.result == Result::nothing) continue;
+    const bool on_its_way = rover.result == Result::found && !rover.came_to_rest();
+    if (rover.result == Result::nothing || (on_its_way && rover.found.log_mass < best)) continue;
     ++search.arrived;
     search.climbs += rover.own ? 1 : 0;
     survey.strays += rover.result != Result::known && rover.guide >= 0 ? 1 : 0;

@@ -12,9 +12,8 @@ inline constexpr int tuners_a_site = 4;
 
 struct Tuner : Traveller {
   int site = 0;
-  double acceptance = 0;  // that it steers for
-  int length = 0;         // in transitions
-  int stride = 1;         // of those that it records
+  int length = 0;  // in transitions
+  int stride = 1;  // of those that it records
   int made = 0;
   Draws path;
   std::vector<double> slopes;
@@ -31,7 +30,6 @@ struct Tuner : Traveller {
   void fields(Visit&& visit) {
     Traveller::fields(visit);
     visit("site", site);
-    visit("acceptance", acceptance);
     visit("length", length);
     visit("stride", stride);
     visit("made", made);
@@ -45,6 +43,7 @@ struct Tuner : Traveller {
 };
 
 inline void advance_tuner(Tuner& tuner, const Site& site, Model& model, Deadline& deadline) {
+  constexpr double best_acceptance = 0.8;
   // Long trajectories are wasted on a chart that is about to change.
   const Count longest = std::min(Count{16} * tuner.length, most_leaps);
   while (!tuner.done()) {
@@ -58,7 +57,7 @@ inline void advance_tuner(Tuner& tuner, const Site& site, Model& model, Deadline
         tuner.longest = std::max(tuner.longest, static_cast<double>(trajectory.leaps));
         ++tuner.summed;
       }
-      tuner.steer(trajectory.acceptance(), tuner.acceptance, tuner.made);
+      tuner.steer(trajectory.acceptance(), best_acceptance, tuner.made);
     });
     const Vector& slope = tuner.at.slope;
     if (++tuner.made % tuner.stride == 0 && !std::isnan(slope[0])) {

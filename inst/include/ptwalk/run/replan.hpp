@@ -49,7 +49,9 @@ inline void reopen_warmup(Run& run, Count calls) {
               : run.kernel.atlas.empty()     ? "search"
                                              : "refitting";
   if (run.stage == "refitting" && run.large) {
-    reopen_survey(run, diverged_share(run) > 0);
+    // This route has no archive, so the draws that are dropped are part of the cost of fitting.
+    for (const SamplingChain& task : run.chains) warmup.walked += task.chain.steps;
+    reopen_survey(run, diverged_share(run) > most_diverged);
   } else if (run.stage == "refitting") {
     const int chains = size_of(run.chains);
     const Index most = 1 + wanted_points(run.dimension(), 1, infinity) / chains;
@@ -90,6 +92,7 @@ inline void search_on(Run& run, double basin, const Matrix& starts) {
   run.budget.basin = basin;
   run.budget.elastic = true;
   run.searching_on = run.sampling() && !run.kernel.atlas.empty();
+  if (run.searching_on) run.kernel.modes = modes_as_drawn(run);
   // A survey that was lost would make another kernel.
   if (run.searching_on && run.large && run.warmup.survey.tuned() == 0) {
     run.searching_on = false;

@@ -125,6 +125,23 @@ struct Run : Adaptation {
   }
 };
 
+// The map of modes, in which no group is lighter than the draws show. The large route draws them
+// by their weights, and so learns nothing of those.
+inline ModeMap modes_as_drawn(const Run& run) {
+  ModeMap map = run.kernel.modes;
+  if (run.large) return map;
+  Vector counts = Vector::Zero(size_of(map.groups));
+  for (const Kept& kept : run.kept) {
+    for (const double key : kept.mode_keys) ++counts[map.group_of_key(key)];
+  }
+  counts /= std::max(counts.sum(), 1.0);
+  for (int g = 0; g < counts.size(); ++g)
+    map.groups[g].weight = std::max(map.groups[g].weight, counts[g]);
+  return map;
+}
+
+inline constexpr double most_diverged = 0.002;
+
 // The share of the chains' moves that were trajectories which diverged.
 inline double diverged_share(const Run& run) {
   double diverged = 0;

@@ -162,7 +162,6 @@ inline void judge_coverage(const Run& run, double ess, Verdict& verdict) {
 // On the large route. A trajectory diverges where the target bends too sharply for its steps, which
 // is a place that the chains then seldom enter.
 inline void judge_survey(const Run& run, Verdict& verdict) {
-  constexpr double most_diverged = 0.002;
   const double diverged = diverged_share(run);
   const double se = share_errors(run.kernel.masses).maxCoeff();
   const double unweighed = verdict.deficits.uncovered;
@@ -175,9 +174,7 @@ inline void judge_survey(const Run& run, Verdict& verdict) {
 
 // The run must have an atlas, and draws, whose least effective size is `ess`.
 inline Verdict judge_run(const Run& run, const ModeSummary& summary, double ess) {
-  ModeMap map = run.kernel.modes;
-  for (int g = 0; g < size_of(map.groups) && !run.large; ++g)
-    map.groups[g].weight = std::max(map.groups[g].weight, summary.parts[g].drawn.weight);
+  const ModeMap map = modes_as_drawn(run);
   std::vector<double> log_rho;
   double steps = 0;
   for (int c = 0; c < size_of(run.chains); ++c) {

@@ -70,8 +70,9 @@ inline void abandon_flaw(Warmup& warmup, const Search& search) {
 }  // namespace detail
 
 // The new peaks, the heaviest first. Gives whether the map of modes may have changed, as it does
-// not once the peaks are many and the atlas covers them.
-inline bool chart_peaks(Warmup& warmup, const Search& search) {
+// not once the peaks are many and the atlas covers them. A weighty one must be described well, and
+// a light one only so that rho is below the `lacking` level.
+inline bool chart_peaks(Warmup& warmup, const Search& search, double lacking) {
   detail::abandon_flaw(warmup, search);
   const Peaks& peaks = search.peaks;
   const int first = std::exchange(warmup.charted, size_of(peaks));
@@ -91,7 +92,9 @@ inline bool chart_peaks(Warmup& warmup, const Search& search) {
     if (peak.log_mass < least || (search.is_flawed(peak.top) && !warmup.regions.empty())) break;
     if (!atlas.empty()) {
       density.locate(peak.top.x, location);
-      if (covers(location) && peak.top.log_density - location.log_q < log_mass + 1) continue;
+      const bool light = peak.log_mass < log_mass + std::log(weighty);
+      const double tolerated = std::max(log_mass + 1, light ? lacking : -infinity);
+      if (covers(location) && peak.top.log_density - location.log_q < tolerated) continue;
     }
     if (!peak.smooth() && detail::is_held(peak.outline, warmup.regions, known)) continue;
     detail::add_region(warmup, peak.outline, peak.top, peak.log_mass);

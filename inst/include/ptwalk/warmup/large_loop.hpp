@@ -16,6 +16,7 @@ inline constexpr double largest_weight_se = 0.025;
 namespace detail {
 
 // Makes the kernel for the sites that have had tuners. Those that have not are mass that it lacks.
+// A mode's mass does not depend on its chart, so it stands until a new ladder gives another.
 inline void map_sites(Adaptation& adaptation) {
   const Survey& survey = adaptation.warmup.survey;
   Kernel& kernel = adaptation.kernel;
@@ -24,16 +25,18 @@ inline void map_sites(Adaptation& adaptation) {
   search.peaks.clear();
   for (const Site& site : survey.sites) search.peaks.push_back(site.peak);
   kernel.atlas.clear();
-  kernel.masses.clear();
+  if (size_of(kernel.masses) != tuned) kernel.masses.assign(tuned, {});
   kernel.modes = {};
   for (int s = 0; s < tuned; ++s) {
     const Site& site = survey.sites[s];
     Chart& chart = kernel.atlas.emplace_back(site.peak.outline);
     chart.weight = 1.0 / tuned;
+    chart.leap /= survey.caution;
     search.peaks[s].mode = chart.region = s;
     kernel.modes.group_of_chart.push_back(s);
     const ModeMass mass = Ladder(survey.rungs_of(s)).mass;
-    kernel.masses.push_back(mass.se < infinity ? mass : ModeMass{site.peak.log_mass});
+    if (mass.se < infinity) kernel.masses[s] = mass;
+    if (kernel.masses[s].se == infinity) kernel.masses[s].log_mass = site.peak.log_mass;
   }
   const double total = total_log_mass(kernel.masses);
   kernel.set_log_mass(total);
@@ -94,7 +97,6 @@ inline bool send_tuners(Adaptation& adaptation, double calls, bool finish) {
       Tuner& tuner = send_traveller(survey.tuners, site.residents[t % site.residents.size()],
                                     site.peak.outline.leap, adaptation.rng);
       tuner.site = s;
-      tuner.acceptance = survey.acceptance;
       tuner.length = length;
       tuner.stride = 1 + (length - 1) / most_recorded;
     }
@@ -247,7 +249,8 @@ inline bool send_rungs(Adaptation& adaptation, double calls) {
       weighed < worth * std::max(budget.ess, least_ess) * (1 + survey.sites[0].pace);
   const double excess = std::max(by_weights, affordable ? total_error(masses) / evidence_se : 0);
   const auto spare = static_cast<double>(budget.least - budget.spent);
-  if (!survey.rungs.empty() && excess <= 1 && spare < weighed / 10) return false;
+  if (weighed > 0 && excess <= 1 && spare < weighed / 10) return false;
+  if (survey.rungs.empty()) survey.weighed = 0;
   if (!add_rungs(adaptation) && !wanting) {
     const double growth = excess > 1 ? std::clamp(square(excess) - 1, 0.1, 1.0) : 1;
     lengthen_rungs(survey, masses, std::min(growth * weighed, excess > 1 ? calls : spare) * 0.9);
@@ -294,12 +297,14 @@ inline void gather_large_round(Adaptation& adaptation, const Executor& executor)
   warmup.walked += take_calls(survey.tuners) + weighed;
   for (Rung& rung : survey.rungs) rung.calls = rung.allowance = 0;
 
-  const bool refitted = !survey.tuners.empty();
+  if (!survey.tuners.empty()) survey.rungs.clear();
+  const int tuned = survey.tuned();
   pool_rovers(survey, adaptation.search, adaptation.kernel.model);
   pool_tuners(survey, executor);
-  if (prune_sites(survey.sites) || refitted) {
+  if (prune_sites(survey.sites) || survey.tuned() != tuned) {
     survey.rungs.clear();
     survey.weighed = 0;
+    adaptation.kernel.masses.clear();
   }
   detail::map_sites(adaptation);
 }
@@ -327,23 +332,29 @@ inline bool plan_large_round(Adaptation& adaptation) {
 inline void freeze_sites(Adaptation& adaptation) {
   detail::map_sites(adaptation);
   Kernel& kernel = adaptation.kernel;
+  const Survey& survey = adaptation.warmup.survey;
   double pace = 0;
   for (int s = 0; s < size_of(kernel.atlas); ++s) {
-    const Site& site = adaptation.warmup.survey.sites[s];
+    const Site& site = survey.sites[s];
     pace += kernel.modes.groups[s].weight * (site.pace + site.longest) / 2;
   }
+  pace = std::min<double>(pace * survey.caution, most_leaps);
   kernel.moves = {{{nuts_move.name, 1, 1, 0, std::max<Count>(std::llround(pace), 2)}}, 0};
 }
 
 // For a run that comes back from sampling. If the masses are known well enough, the fault is in the
-// charts: they are fitted for as long again, with shorter steps if any trajectory has `diverged`.
+// steps if too many trajectories have `diverged`, and else in the charts, which are fitted for as
+// long again.
 inline void reopen_survey(Adaptation& adaptation, bool diverged) {
   Survey& survey = adaptation.warmup.survey;
   if (survey.tuned() < size_of(survey.sites) ||
       share_errors(adaptation.kernel.masses).maxCoeff() > largest_weight_se)
     return;
-  if (diverged) survey.acceptance = (1 + survey.acceptance) / 2;
-  for (Site& site : survey.sites) site.owed = site.transitions + 1;
+  if (diverged) {
+    survey.caution *= 2;
+  } else {
+    for (Site& site : survey.sites) site.owed = site.transitions + 1;
+  }
 }
 
 // For a survey that is lost. Each peak gets a site, which has yet to be tuned.

@@ -84,7 +84,8 @@ inline void follow_finds(Adaptation& adaptation, const Poll& poll) {
   Kernel& kernel = adaptation.kernel;
   const int known = warmup.charted;
   const int regions = size_of(warmup.regions);
-  if (chart_peaks(warmup, adaptation.search) || news || warmup.log_rho.size() == 0) {
+  if (chart_peaks(warmup, adaptation.search, lacking_level(kernel)) || news ||
+      warmup.log_rho.size() == 0) {
     renew_kernel(adaptation, true, poll);
     // While scouts still find modes, those may explain the sightings, and better than a rough
     // chart.
