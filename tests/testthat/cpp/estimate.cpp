@@ -70,8 +70,10 @@ ROUTINE(parting_valleys) {
 ROUTINE(map_modes) {
   auto peaks = in.get<Peaks>("peaks");
   const auto circling = in.get<std::vector<int>>("circling");
-  return glue::to_r(map_modes(in.get<Atlas>("atlas"), in.get<WeightedDraws>("draws"), peaks, 0,
-                              {circling.begin(), circling.end()}));
+  const auto atlas = in.get<Atlas>("atlas");
+  const auto draws = in.get<WeightedDraws>("draws");
+  return glue::to_r(
+      map_modes(atlas, draws, {atlas, draws.points}, peaks, 0, {circling.begin(), circling.end()}));
 }
 
 ROUTINE(mode_keys) {

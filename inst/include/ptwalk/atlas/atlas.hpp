@@ -62,29 +62,35 @@ class AtlasDensity {
 
   // It allocates nothing once `location` has been used.
   void locate(const Vector& x, Location& location) const {
-    const int charts = size_of(atlas_);
-    location.z.resize(x.size(), charts);
-    Vector& terms = location.responsibilities;
-    terms.resize(charts);
-    int likeliest = 0;
-    for (int k = 0; k < charts; ++k) {
-      terms[k] = screens_[k].empty() ? log_term(k, x, location) : most_log_term(k, x);
-      if (terms[k] > terms[likeliest]) likeliest = k;
+    location.z.resize(x.size(), size_of(atlas_));
+    location.responsibilities.resize(size_of(atlas_));
+    for (int k = 0; k < size_of(atlas_); ++k)
+      location.responsibilities[k] = screened_log_term(k, x, location);
+    sum_terms(x, location);
+  }
+
+  // The same for each column of `points`, with a row of `responsibilities` for each. One chart
+  // takes many points in turn, while its branches are still foreseen and its numbers in the cache.
+  void locate(const Eigen::Ref<const Matrix>& points, Matrix& responsibilities,
+              Vector& log_q) const {
+    constexpr Index batch = 64;
+    Location location;
+    location.z.resize(points.rows(), size_of(atlas_));
+    Matrix terms(size_of(atlas_), batch);
+    std::vector<Vector> xs(batch);
+    for (Index first = 0; first < points.cols(); first += batch) {
+      const Index count = std::min(batch, points.cols() - first);
+      for (Index i = 0; i < count; ++i) xs[i] = points.col(first + i);
+      for (int k = 0; k < size_of(atlas_); ++k) {
+        for (Index i = 0; i < count; ++i) terms(k, i) = screened_log_term(k, xs[i], location);
+      }
+      for (Index i = 0; i < count; ++i) {
+        location.responsibilities = terms.col(i);
+        sum_terms(xs[i], location);
+        responsibilities.row(first + i) = location.responsibilities;
+        log_q[first + i] = location.log_q;
+      }
     }
-    if (!screens_[likeliest].empty()) terms[likeliest] = log_term(likeliest, x, location);
-    double top = terms[likeliest];
-    for (int k = 0; k < charts; ++k) {
-      if (k != likeliest && !screens_[k].empty() && terms[k] > top - negligible)
-        terms[k] = log_term(k, x, location);
-      top = std::max(top, terms[k]);
-    }
-    double total = 0;
-    for (int k = 0; k < charts; ++k) {
-      const double relative = terms[k] - top;
-      total += terms[k] = terms[k] == top ? 1 : relative > -negligible ? std::exp(relative) : 0;
-    }
-    location.log_q = total == 1 ? top : top + std::log(total);
-    if (total != 1) terms *= 1 / total;
   }
 
   double operator()(const Vector& x) const {
@@ -158,7 +164,9 @@ class AtlasDensity {
     bool empty() const { return precisions.size() == 0; }
   };
 
-  double most_log_term(int k, const Vector& x) const {
+  // Chart k's term of log Q, or only an upper bound if it has a screen.
+  double screened_log_term(int k, const Vector& x, Location& location) const {
+    if (screens_[k].empty()) return log_term(k, x, location);
     const auto squares = (x - atlas_[k].centre).array().square() * screens_[k].precisions;
     const double distance2 = std::max(squares.maxCoeff(), squares.sum() / screens_[k].spread);
     return constants_[k] + log_t_kernel(distance2, atlas_[k].df, x.size());
@@ -179,6 +187,26 @@ class AtlasDensity {
     return std::isnan(term) ? -infinity : term;
   }
 
+  // Turns the screened terms, which `location` has in place of responsibilities, into those.
+  void sum_terms(const Vector& x, Location& location) const {
+    Vector& terms = location.responsibilities;
+    const int likeliest = location.likeliest_chart();
+    if (!screens_[likeliest].empty()) terms[likeliest] = log_term(likeliest, x, location);
+    double top = terms[likeliest];
+    for (int k = 0; k < terms.size(); ++k) {
+      if (k != likeliest && !screens_[k].empty() && terms[k] > top - negligible)
+        terms[k] = log_term(k, x, location);
+      top = std::max(top, terms[k]);
+    }
+    double total = 0;
+    for (int k = 0; k < terms.size(); ++k) {
+      const double relative = terms[k] - top;
+      total += terms[k] = terms[k] == top ? 1 : relative > -negligible ? std::exp(relative) : 0;
+    }
+    location.log_q = total == 1 ? top : top + std::log(total);
+    if (total != 1) terms *= 1 / total;
+  }
+
   const Atlas& atlas_;
   std::vector<Matrix> inverses_;  // of the dense ellipses
   std::vector<Screen> screens_;
@@ -193,14 +221,7 @@ struct Membership {
 
   Membership(const Atlas& charts, const Eigen::Ref<const Matrix>& points)
       : responsibilities(points.cols(), charts.size()), log_q(points.cols()) {
-    const AtlasDensity density(charts);
-    Location location;
-    Vector x;
-    for (Index i = 0; i < points.cols(); ++i) {
-      density.locate(x = points.col(i), location);
-      responsibilities.row(i) = location.responsibilities;
-      log_q[i] = location.log_q;
-    }
+    AtlasDensity(charts).locate(points, responsibilities, log_q);
   }
 };
 

@@ -18,10 +18,9 @@ struct Warp {
 
   // Gives log |du / dv|.
   double apply(double& v) const {
-    const double odds = std::exp(-rate * v);
-    const double log_slope = std::log(std::abs(rate)) - rate * v - 2 * std::log(limit + odds);
-    v = 1 / (limit + odds);
-    return log_slope;
+    const double log_odds = -rate * v;
+    v = 1 / (limit + std::exp(log_odds));
+    return log_odds + 2 * std::log(std::sqrt(std::abs(rate)) * v);
   }
 
   // Turns the slope of a log density at v into that of the density of u.

@@ -126,8 +126,9 @@ inline void map_saved_kernel(Run& run) {
   const AtlasDensity density(kernel.atlas);
   Rng rng = run.rng;
   WeightedDraws draws = WeightedDraws::equal(density.draw(points, rng), points);
-  draws.log_density = Membership(kernel.atlas, draws.points).log_q;
-  kernel.modes = map_modes(kernel.atlas, draws, run.search.peaks, kernel.log_mass(),
+  const Membership membership(kernel.atlas, draws.points);
+  draws.log_density = membership.log_q;
+  kernel.modes = map_modes(kernel.atlas, draws, membership, run.search.peaks, kernel.log_mass(),
                            kernel.model.layout.circling());
   prove_modes(kernel.modes, run.search);
 

@@ -100,6 +100,7 @@ inline void judge_weights(const ModeSummary& summary, Verdict& verdict) {
   double se = 0;
   int heavy_parts = 0;
   int heavy_modes = 0;
+  const char* remedy = "draws";
   Doubt disagreement{"weights", "refit", 0, {}};
   for (const PartWeight& part : summary.parts) {
     const double gap = std::abs(part.drawn.weight - part.bridged);
@@ -109,6 +110,9 @@ inline void judge_weights(const ModeSummary& summary, Verdict& verdict) {
     if (std::max(part.drawn.weight, part.expected) <= weighty) continue;
     ++heavy_parts;
     entries = std::min<double>(entries, part.drawn.entries);
+    // More draws would not bring the chains to a part that is far lighter than warm-up thought.
+    const double missing = part.expected - part.drawn.weight - surely * part.drawn.se;
+    if (part.drawn.entries < least_entries && missing > part.expected / 2) remedy = "refit";
   }
   if (heavy_parts < 2) entries = infinity;
   for (const ModeWeight& mode : summary.modes) {
@@ -120,7 +124,7 @@ inline void judge_weights(const ModeSummary& summary, Verdict& verdict) {
   const double excess =
       std::max(least_entries / std::max(entries, 1.0), square(se / largest_weight_se));
   const Doubt crossing = entries < least_entries
-                             ? Doubt{"entries", "draws", excess, {entries, least_entries}}
+                             ? Doubt{"entries", remedy, excess, {entries, least_entries}}
                              : Doubt{"weight_se", "draws", excess, {se, largest_weight_se}};
   if (std::max(heavy_parts, heavy_modes) < 2 || !verdict.hold(crossing)) verdict.hold(disagreement);
 }

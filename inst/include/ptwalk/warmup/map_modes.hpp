@@ -38,12 +38,25 @@ inline double middle_height(const Chart& chart, const WeightedDraws& draws,
   return height;
 }
 
+// How the charts that are no guards share each draw, in a column. It is zero if none has any.
+inline Matrix shares_without_guards(const Atlas& atlas, const Matrix& responsibilities) {
+  Matrix shares(size_of(atlas), responsibilities.rows());
+  Index rows = 0;
+  for (int k = 0; k < size_of(atlas); ++k) {
+    if (!atlas[k].guard) shares.row(rows++) = responsibilities.col(k);
+  }
+  shares.conservativeResize(rows, Eigen::NoChange);
+  for (Index i = 0; i < shares.cols(); ++i) {
+    if (const double total = shares.col(i).sum(); total > 0) shares.col(i) /= total;
+  }
+  return shares;
+}
+
 // The passes between the charts that have draws in common. Sets each chart's highest draw.
 inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& draws,
-                                     std::vector<double>& tops) {
+                                     const Matrix& shares, std::vector<double>& tops) {
   constexpr double border = 0.25;  // a draw is on the border if neither chart has less of it
   const int charts = size_of(atlas);
-  const Matrix shares = Membership(atlas, draws.points).responsibilities.transpose();
   const Vector masses = shares * draws.weights;
   Matrix shared = Matrix::Zero(charts, charts);
   Matrix heights = Matrix::Constant(charts, charts, -infinity);
@@ -51,6 +64,7 @@ inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& dr
   for (int i = 0; i < draws.size(); ++i) {
     int own = 0;
     const double most = shares.col(i).maxCoeff(&own);
+    if (most == 0) continue;
     shared.col(own) += draws.weights[i] * most * shares.col(i);
     owned[own].push_back(i);
     tops[own] = std::max(tops[own], draws.log_density[i]);
@@ -74,7 +88,7 @@ inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& dr
 
 // The group of each chart. There are no guards among them, which would join all that they cover.
 inline std::vector<int> group_charts(const Atlas& atlas, const WeightedDraws& draws,
-                                     const Peaks& peaks, double log_mass) {
+                                     const Matrix& shares, const Peaks& peaks, double log_mass) {
   if (atlas.size() == 1) return {0};
   const AtlasDensity density(atlas);
   const Coverage covers(atlas);
@@ -91,7 +105,7 @@ inline std::vector<int> group_charts(const Atlas& atlas, const WeightedDraws& dr
     if (++held[k] > 1 && atlas[k].curved()) summits[k] = std::min(summits[k], Summit::likely);
   }
   std::vector<double> tops(atlas.size(), -infinity);
-  std::vector<Pass> passes = find_passes(atlas, draws, tops);
+  std::vector<Pass> passes = find_passes(atlas, draws, shares, tops);
 
   // At the very bottom, a chart with no summit meets the one with a summit that is nearest.
   for (int k = 0; k < size_of(atlas); ++k) {
@@ -147,13 +161,15 @@ inline void place_peaks(Peaks& peaks, int first, const Atlas& atlas, const ModeM
   }
 }
 
-// `draws` stand for a target of this `log_mass`, and have log densities. `circling` marks the
-// coordinates whose gaps part no modes. It also places the peaks.
-inline ModeMap map_modes(const Atlas& atlas, const WeightedDraws& draws, Peaks& peaks,
-                         double log_mass, const std::vector<bool>& circling) {
+// `draws` stand for a target of this `log_mass`, and have log densities, and this `membership` in
+// the atlas. `circling` marks the coordinates whose gaps part no modes. It also places the peaks.
+inline ModeMap map_modes(const Atlas& atlas, const WeightedDraws& draws,
+                         const Membership& membership, Peaks& peaks, double log_mass,
+                         const std::vector<bool>& circling) {
   Atlas described = atlas;
   drop_if(described, [](const Chart& chart) { return chart.guard; });
-  const std::vector<int> group = detail::group_charts(described, draws, peaks, log_mass);
+  const Matrix shares = detail::shares_without_guards(atlas, membership.responsibilities);
+  const std::vector<int> group = detail::group_charts(described, draws, shares, peaks, log_mass);
   ModeMap map;
   map.groups.resize(1 + *std::max_element(group.begin(), group.end()));
   std::vector<bool> curved(map.groups.size());
@@ -165,12 +181,11 @@ inline ModeMap map_modes(const Atlas& atlas, const WeightedDraws& draws, Peaks& 
   }
   place_peaks(peaks, 0, atlas, map, log_mass);
 
-  const AtlasDensity density(atlas);
   Location location;
   std::vector<std::vector<int>> members(map.groups.size());
   for (int i = 0; i < draws.size(); ++i) {
-    if (members.size() > 1) density.locate(draws.points.col(i), location);
-    members[members.size() > 1 ? group_at(location, map.group_of_chart) : 0].push_back(i);
+    location.responsibilities = membership.responsibilities.row(i);
+    members[group_at(location, map.group_of_chart)].push_back(i);
   }
   for (int g = 0; g < size_of(members); ++g) {
     const WeightedDraws own = draws.pick(members[g]);

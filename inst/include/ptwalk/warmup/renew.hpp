@@ -47,8 +47,8 @@ inline void renew_kernel(Adaptation& adaptation, bool warming, const Poll& poll)
   kernel.atlas = assemble_atlas(warmup.regions, kernel.settings.max_modes, warming);
   const double log_mass = total_log_mass(warmup.regions);
   kernel.set_log_mass(log_mass);
-  const Vector& log_rho = warmup.log_rho =
-      draws.log_density - log_density_at(kernel.atlas, draws.points);
+  const Membership membership(kernel.atlas, draws.points);
+  const Vector& log_rho = warmup.log_rho = draws.log_density - membership.log_q;
   poll();
 
   // Half of the marginals come from the atlas, which leans toward the wells that have few draws.
@@ -81,7 +81,7 @@ inline void renew_kernel(Adaptation& adaptation, bool warming, const Poll& poll)
     kernel.moves.high_log_rho = 2 * quantile(typical, 0.75) - quantile(typical, 0.5) + large_misfit;
   poll();
 
-  kernel.modes = map_modes(kernel.atlas, draws, adaptation.search.peaks, log_mass,
+  kernel.modes = map_modes(kernel.atlas, draws, membership, adaptation.search.peaks, log_mass,
                            kernel.model.layout.circling());
   prove_modes(kernel.modes, adaptation.search);
   adaptation.shortfall = detail::find_shortfall(adaptation, log_rho);
