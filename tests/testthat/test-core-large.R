@@ -59,6 +59,23 @@ test_that("a rover stops at the mass, and knows a site, a new place and one that
   expect_equal(rove(site_at(rep(9, 200), 300))$result, "decoy")
 })
 
+test_that("a rover that is still on its way stands for a site only if none has done better", {
+  pooled <- function(...) {
+    found <- cpp("pool_rovers", survey = list(rovers = list(...)),
+                 model = exact_problem("normal", 60, gradient = TRUE)$model)
+    expect_length(found$sites, found$arrived)
+    vapply(found$sites, function(site) site$peak$log_mass, 0)
+  }
+  rover <- function(log_mass, rise) {
+    site <- site_at(numeric(60), log_mass)
+    site$stay$means[[1]]$log_density <- -30 - rise
+    list(result = "found", found = site$peak, stay = site$stay, length = 200,
+         at = site$residents[[1]])
+  }
+  expect_equal(pooled(rover(-900, 500), rover(-40, 500), rover(-70, 500)), -40)
+  expect_equal(pooled(rover(-900, 500), rover(-70, 0), rover(-40, 0)), c(-70, -40))
+})
+
 test_that("a site is dropped if an earlier one holds it, or if it has no mass", {
   sites <- list(site_at(numeric(100)), site_at(rep(0.1, 100)), site_at(rep(3, 100)),
                 site_at(rep(6, 100), log_mass = 0))

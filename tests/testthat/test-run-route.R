@@ -45,6 +45,17 @@ test_that("divergences are named", {
   expect_match(warning_text(run, "divergence"), "% of the trajectories diverged")
 })
 
+test_that("divergences are mended by shorter steps, and the evidence is not measured again", {
+  skip_on_cran()
+  fit <- skewed_run(control = brief, warmup = NULL, iter = NULL)
+  chart <- fit$kernel$run$atlas[[1]]
+  fit$kernel$run$atlas[[1]]$leap <- 5 * chart$leap
+  fit$kernel$seal <- core_seal(fit$kernel[c("run", "notes")])
+  mended <- expect_silent(resume(fit, ess = 2000))
+  expect_equal(mended$kernel$run$atlas[[1]]$leap, chart$leap / 2)
+  expect_identical(mended$kernel$run$masses, fit$kernel$run$masses)
+})
+
 test_that("each leapfrog is a call and a step, and max_calls is never passed", {
   skip_on_cran()
   calls <- 0

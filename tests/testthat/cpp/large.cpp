@@ -40,6 +40,13 @@ ROUTINE(rove) {
   });
 }
 
+ROUTINE(pool_rovers) {
+  auto survey = in.get<Survey>("survey");
+  Search search;
+  pool_rovers(survey, search, in.get<ModelSpec>("model"));
+  return glue::Record().add("sites", survey.sites).add("arrived", search.arrived);
+}
+
 ROUTINE(prune_sites) {
   auto sites = in.get<Sites>("sites");
   prune_sites(sites);

@@ -23,6 +23,14 @@ ROUTINE(weigh_archive) {
   return out;
 }
 
+// How many regions there are once the peaks have been charted.
+ROUTINE(chart_peaks) {
+  Warmup warmup;
+  warmup.regions = in.get<Regions>("regions");
+  chart_peaks(warmup, in.get<Search>("search"), in.get<double>("lacking"));
+  return glue::to_r(size_of(warmup.regions));
+}
+
 ROUTINE(assess) {
   auto map = in.get<ModeMap>("map");
   const auto search = in.get<Search>("search");

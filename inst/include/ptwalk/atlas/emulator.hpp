@@ -136,6 +136,8 @@ inline void fit_terrain(Terrain& terrain, const Draws& lessons, const std::vecto
     const double depth = (top - value) / bulk;
     if (value == -infinity && z.squaredNorm() < 2 * bulk && walls.size() < most_knots)
       walls.add(z, value);
+    // One that is far above the normal lies on the slope of a mode that has no frame yet.
+    if (value - normal > 3 * bulk) continue;
     // A value that is far down matters only if the normal has it high.
     if (count == most_knots || !(depth < (z.squaredNorm() < 2 * bulk ? 10 : 2)) ||
         ((knots.leftCols(count).colwise() - z).colwise().norm().array() < least_gap).any())

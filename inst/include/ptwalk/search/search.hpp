@@ -65,11 +65,12 @@ struct Search {
 
   // The chance that one more scout ends on a new regular maximum. As with the species of a survey,
   // it is about the share of scouts that ended alone (Good 1953, doi:10.1093/biomet/40.3-4.237).
+  // The first to arrive must be alone, so one is not counted.
   double novelty() const {
     const auto alone = std::count_if(peaks.begin(), peaks.end(), [](const Peak& peak) {
       return peak.smooth() && peak.scouts == 1;
     });
-    return static_cast<double>(alone) / static_cast<double>(std::max<Count>(arrived, 1));
+    return static_cast<double>(alone - 1) / static_cast<double>(std::max<Count>(arrived, 1));
   }
 
   // Whether a point lies in rounding error, and not in a regular mode that is near it.

@@ -43,9 +43,11 @@ inline void send_scouts(Adaptation& adaptation, Dispatcher& dispatcher, const Al
   const Peaks& peaks = adaptation.search.peaks;
   const bool brief = adaptation.budget.brief;
   const bool few_at_once = brief && (peaks.empty() || !dispatcher.lacks());
+  // A brief search sees what the scouts of its basin bring, before it goes beyond.
+  const bool anyway = given.beyond_basin && !(brief && dispatcher.lacks());
   const double most = few_at_once ? std::min<double>(count, first_brief_scouts) : count;
-  while (given.scouts > 0 && size_of(scouts) < most && (given.beyond_basin || dispatcher.lacks())) {
-    dispatcher.send_next(given.beyond_basin, adaptation.rng);
+  while (given.scouts > 0 && size_of(scouts) < most && (anyway || dispatcher.lacks())) {
+    dispatcher.send_next(anyway, adaptation.rng);
     if (!brief || peaks.empty() || !heaviest(peaks).smooth()) continue;
     scouts.back().guide = heaviest(peaks).outline;
     scouts.back().guides_top = heaviest(peaks).top.log_density;
