@@ -47,11 +47,13 @@ test_that("divergences are named", {
 
 test_that("divergences are mended by shorter steps, and the evidence is not measured again", {
   skip_on_cran()
-  fit <- skewed_run(control = brief, warmup = NULL, iter = NULL)
+  unmet <- ptwalk_control(ess = 1e4, max_calls = 8e4)
+  fit <- skewed_run(control = unmet, warmup = NULL, iter = NULL, chains = 4)
   chart <- fit$kernel$run$atlas[[1]]
   fit$kernel$run$atlas[[1]]$leap <- 5 * chart$leap
   fit$kernel$seal <- core_seal(fit$kernel[c("run", "notes")])
-  mended <- expect_silent(resume(fit, ess = 2000))
+  mended <- quietly(resume(fit))
+  expect_identical(doubt_classes(mended$doubts), "ptwalk_goal_warning")
   expect_equal(mended$kernel$run$atlas[[1]]$leap, chart$leap / 2)
   expect_identical(mended$kernel$run$masses, fit$kernel$run$masses)
 })
