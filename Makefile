@@ -67,12 +67,13 @@ NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))
 bench: install
 	@for name in $(NAME); do echo "== bench/$$name.R"; Rscript bench/$$name.R $(ARGS) || exit 1; done
 
-# R rebuilds an object when its .cpp file changes, but not when one that it includes does. Debugging
+# R rebuilds an object when its .cpp file changes, but not when one that it includes does. All are
+# remade together, since objects from two versions of Rcpp do not fit each other. Debugging
 # symbols for Eigen's templates would take a third of the time, unless your own Makevars wants them.
 install:
 	@mkdir -p $(BUILD)/library
 	@Rscript tools/dependencies.R Imports LinkingTo
-	@for object in src/unit_*.o; do \
+	@for object in src/*.o; do \
 	  [ ! -f $$object ] || \
 	    [ -z "$$(find inst/include src -type f ! -name '*.*o' -newer $$object)" ] || rm $$object; \
 	done
