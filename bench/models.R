@@ -53,11 +53,11 @@ fit_galaxies <- function(k, seed) {
     invokeRestart("muffleWarning")
   })
   evidence <- suppressWarnings(log_evidence(fit))
-  list(normals = k, seed = seed, calls = fit$evaluations, warned = warned,
-       `log evidence` = sprintf("%.2f", evidence[["estimate"]]), se = evidence[["se"]])
+  table_row(normals = k, seed = seed, calls = fit$evaluations, warned = warned,
+            `log evidence` = sprintf("%.2f", evidence[["estimate"]]), se = evidence[["se"]])
 }
 
 print_table(
-  Map(fit_galaxies, c(4, 4, 6, 6), 3:4),
+  do.call(rbind, Map(fit_galaxies, c(4, 4, 6, 6), 3:4)),
   "The galaxies, with the defaults. For four normals a particle filter gives -222.66 (se 0.02)."
 )
