@@ -59,6 +59,18 @@ test_that("a rover stops at the mass, and knows a site, a new place and one that
   expect_equal(rove(site_at(rep(9, 200), 300))$result, "decoy")
 })
 
+test_that("a rover that no step can move gives up at once", {
+  withr::local_seed(test_seed())
+  problem <- exact_problem("normal", 200, gradient = TRUE)
+  site <- site_at(numeric(200))
+  site$peak$outline$scale <- rep(1e15, 200)
+  rover <- list(at = list(x = rnorm(200)), leap = 0.25, allowance = 4000, guide = 0)
+  ended <- cpp("rove", model = problem$model, target = problem$target, rover = rover,
+               sites = list(site), seed = new_seed())
+  expect_equal(ended$result, "nothing")
+  expect_lt(ended$calls, 50)
+})
+
 test_that("a rover that is still on its way stands for a site only if none has done better", {
   pooled <- function(...) {
     found <- cpp("pool_rovers", survey = list(rovers = list(...)),

@@ -80,8 +80,11 @@ class Roving {
   }
 
   void advance(Deadline& deadline) {
+    // Far enough out, rounding alone upsets the energy, and no step is short enough to pass.
+    constexpr double least_leap = 1e-12;
     while (!rover_.done()) {
-      if (rover_.leaps_left() < 1) return end(sites_.empty() && rover_.lately.moved2.size() > 0);
+      if (rover_.leaps_left() < 1 || rover_.leap < least_leap)
+        return end(sites_.empty() && rover_.lately.moved2.size() > 0);
       rover_.attempt(
           [&](Rng& rng) { rover_.lately.moved2.size() == 0 ? set_out() : transit(rng); });
       if (rover_.stay.count == rover_.length) judge_stay();
