@@ -69,6 +69,14 @@ revise_goal <- function(goal, fit, status, limits) {
   if (excess < 0.75 * goal$best[["excess"]]) goal$best <- c(excess = excess, work = work)
   stalled <- goal$mending && work > 3 * max(goal$best[["work"]], goal$usual_work)
   course <- wanted_course(goal, lacks, status, sum(chain_sizes(fit$draws)) / max(fit$ess, 1))
+  # A new kernel has had fewer draws than the best one had. So where more warm-up has stopped
+  # helping, it may still sample on for as long as that helps.
+  gaining <- all(excess < 0.75 * (goal$kernels_excess %||% Inf), lacks[["refit"]] == 0,
+                 fit$ess > min_ess / 4, !identical(course, "search"))
+  goal$kernels_excess <- excess
+  if (all(stalled, isTRUE(gaining), lacks[["draws"]] > 0, "iter" %in% goal$free)) {
+    return(lengthen(goal, lacks[["draws"]], fit))
+  }
   # A search that has just been asked to go on, and has not, has done all that it can.
   if (identical(course, "search") && identical(goal$searched_at, status$calls)) course <- NULL
   room <- limits[["warmup"]] - status$calls > status$walked / 4
@@ -98,7 +106,9 @@ choose_course <- function(goal, fit, lacks, course, room, stalled) {
   lengthening <- all(excess > 0, "iter" %in% goal$free)
   if (all(!is.null(course), room, !stalled | identical(course, "search"))) {
     goal$course <- course
-    if (any(course == "refit", !fit$mapped)) goal[c("iter", "thin")] <- as.list(goal$first)
+    if (any(course == "refit", !fit$mapped)) {
+      goal[c("iter", "thin", "kernels_excess")] <- c(as.list(goal$first), Inf)
+    }
   } else if (lengthening && !stalled) {
     goal <- lengthen(goal, excess, fit)
   } else {

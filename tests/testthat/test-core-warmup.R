@@ -80,7 +80,7 @@ test_that("the atlas has the regions with mass, leans toward the light, and heed
   expect_equal(pluck(cpp("assemble_atlas", regions = regions, most = 2), "region"), c(1, 3))
 })
 
-test_that("a peak that the atlas covers gets a region if it is weighty, or if chains would stick", {
+test_that("a peak that the atlas covers gets a region if it is heavy, or if chains would stick", {
   regions_with <- function(log_rho, mass) {
     known <- list(charts = list(ellipse(0, 1, 1, df = 1000)), log_mass = 0, resident = list(x = 0))
     peak <- list(outline = ellipse(1, 0.01, 1), log_mass = log(mass),
@@ -88,7 +88,7 @@ test_that("a peak that the atlas covers gets a region if it is weighty, or if ch
     cpp("chart_peaks", regions = list(known), lacking = 2.5,
         search = list(starts = matrix(0), peaks = list(peak)))
   }
-  expect_equal(mapply(regions_with, c(0.5, 2, 2, 3), c(0.1, 0.1, 0.005, 0.005)), c(1, 2, 1, 2))
+  expect_equal(mapply(regions_with, c(0.5, 2, 2, 3), c(0.1, 0.1, 0.002, 0.002)), c(1, 2, 1, 2))
 })
 
 test_that("walkers start more often where rho is high, but not without limit", {

@@ -122,6 +122,23 @@ test_that("too few draws are mended by more, unless a refit would cost less", {
   expect_null(wanted(20, 1e5))
 })
 
+test_that("where refits have stalled, a kernel samples on for as long as that helps", {
+  fit <- short_run(standard_normal, numeric(2))
+  fit$doubts <- list()
+  goal <- new_goal(1000, 1, ess = 1000, free = c("warmup", "iter", "thin"))
+  goal[c("best", "usual_work")] <- list(c(excess = 3, work = 1e4), 1e4)
+  look <- function(goal, ess) {
+    fit$ess <- ess
+    status <- list(steps = rep(goal$iter, 4), calls = 1e5, work = 1e5, walked = 1e4)
+    revise_goal(goal, fit, status, c(warmup = Inf, all = Inf))
+  }
+  longer <- look(goal, 150)
+  expect_gt(longer$iter, goal$iter)
+  expect_gt(look(longer, 300)$iter, longer$iter)
+  expect_equal(look(longer, 160)$ended, "stalled")
+  expect_equal(look(goal, 20)$ended, "stalled")
+})
+
 test_that("a default run stops when more work does not help, and says so", {
   skip_on_cran()
   hopeless <- function(x) standard_normal(x) + stats::rnorm(1, 0, 20)

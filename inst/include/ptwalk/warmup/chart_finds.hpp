@@ -14,6 +14,9 @@ inline double lacking_level(const Kernel& kernel) {
   return std::max(kernel.log_c, high < infinity ? high : -infinity) + lacking_excess - 1;
 }
 
+// A find with this share of the mass is given a chart of its own.
+inline constexpr double worth_charting = weighty / 4;
+
 namespace detail {
 
 inline void add_region(Warmup& warmup, Chart outline, const Point& point, double log_mass) {
@@ -70,8 +73,8 @@ inline void abandon_flaw(Warmup& warmup, const Search& search) {
 }  // namespace detail
 
 // The new peaks, the heaviest first. Gives whether the map of modes may have changed, as it does
-// not once the peaks are many and the atlas covers them. A weighty one must be described well, and
-// a light one only so that rho is below the `lacking` level.
+// not once the peaks are many and the atlas covers them. A light one need be described only so
+// well that rho is below the `lacking` level.
 inline bool chart_peaks(Warmup& warmup, const Search& search, double lacking) {
   detail::abandon_flaw(warmup, search);
   const Peaks& peaks = search.peaks;
@@ -92,7 +95,7 @@ inline bool chart_peaks(Warmup& warmup, const Search& search, double lacking) {
     if (peak.log_mass < least || (search.is_flawed(peak.top) && !warmup.regions.empty())) break;
     if (!atlas.empty()) {
       density.locate(peak.top.x, location);
-      const bool light = peak.log_mass < log_mass + std::log(weighty);
+      const bool light = peak.log_mass < log_mass + std::log(worth_charting);
       const double tolerated = std::max(log_mass + 1, light ? lacking : -infinity);
       if (covers(location) && peak.top.log_density - location.log_q < tolerated) continue;
     }
@@ -118,7 +121,7 @@ inline bool chart_sightings(Warmup& warmup, Search& search, const Kernel& kernel
     lacking.push_back(&sighting);
     log_mass = log_add(log_mass, sighting.log_mass);
   }
-  if (log_mass < total_log_mass(warmup.regions) + std::log(weighty / 4)) return false;
+  if (log_mass < total_log_mass(warmup.regions) + std::log(worth_charting)) return false;
   warmup.lead = lacking[0]->point;
   const int known = size_of(warmup.regions);
   Location location;
