@@ -106,11 +106,8 @@ class Polisher {
     for (Index k = 0; k < count; ++k)
       design.col(k) = (design.col(k).array() - means[k]) * roots.array();
     const Vector response = (log_rho.array() - log_rho.dot(weights)) * roots.array();
-    // The ridge is far above the rounding of single precision, which halves the time.
-    Eigen::MatrixXf products = Eigen::MatrixXf::Zero(count, count);
-    products.selfadjointView<Eigen::Lower>().rankUpdate(
-        Eigen::MatrixXf(design.cast<float>()).transpose());
-    Matrix normal = products.cast<double>();
+    Matrix normal = Matrix::Zero(count, count);
+    normal.selfadjointView<Eigen::Lower>().rankUpdate(design.transpose());
     // As if the terms shared the variance of log rho beforehand, or had a few times more.
     constexpr double caution = 0.05;
     const double ridge = caution * static_cast<double>(count) / values_;

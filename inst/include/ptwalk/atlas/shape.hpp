@@ -21,10 +21,8 @@ struct Shape {
 
   double score_at(double value, double& slope) const {
     const std::size_t i = piece(values, value);
-    const double rise = values[i + 1] - values[i];
-    const double run = scores[i + 1] - scores[i];
-    slope = rise / run;
-    return scores[i] + (value - values[i]) * run / rise;
+    slope = (values[i + 1] - values[i]) / (scores[i + 1] - scores[i]);
+    return scores[i] + (value - values[i]) / slope;
   }
 
   // Of the value, when the score is standard normal, and up to a constant.
