@@ -3,8 +3,9 @@
 
 expected_notes <- c(
   "CRAN incoming feasibility" = "^(Maintainer: .*|New submission)$",
-  # Debian compiles with debugging symbols, which are most of the library's size.
-  "installed package size" = "^(installed size is .*|sub-directories of 1Mb or more:|libs +.*Mb)$",
+  # The library is most of the size, and the code and the vignettes are each a little over 1 MB.
+  "installed package size" =
+    "^(installed size is .*|sub-directories of 1Mb or more:|libs +.*Mb|(R|doc) +1[.].Mb)$",
   # Those that tools/dependencies.R leaves out.
   "package dependencies" =
     "^(Packages? suggested but not available for checking:)?( ?.(brms|rstan|RTMB).,?)*$"
