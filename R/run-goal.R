@@ -68,20 +68,17 @@ revise_goal <- function(goal, fit, status, limits) {
   excess <- min(max(lacks[c("draws", "refit")]), max(min_ess, goal$ess) / 10)
   if (excess < 0.75 * goal$best[["excess"]]) goal$best <- c(excess = excess, work = work)
   stalled <- goal$mending && work > 3 * max(goal$best[["work"]], goal$usual_work)
-  course <- wanted_course(goal, lacks, status, sum(chain_sizes(fit$draws)) / max(fit$ess, 1))
   # A new kernel has had fewer draws than the best one had. So where more warm-up has stopped
   # helping, it may still sample on for as long as that helps.
   gaining <- all(excess < 0.75 * (goal$kernels_excess %||% Inf), lacks[["refit"]] == 0,
-                 fit$ess > min_ess / 4, !identical(course, "search"))
+                 isTRUE(fit$ess > min_ess / 4))
   goal$kernels_excess <- excess
-  if (all(stalled, isTRUE(gaining), lacks[["draws"]] > 0, "iter" %in% goal$free)) {
-    return(lengthen(goal, lacks[["draws"]], fit))
-  }
+  course <- wanted_course(goal, lacks, status, sum(chain_sizes(fit$draws)) / max(fit$ess, 1))
   # A search that has just been asked to go on, and has not, has done all that it can.
   if (identical(course, "search") && identical(goal$searched_at, status$calls)) course <- NULL
   room <- limits[["warmup"]] - status$calls > status$walked / 4
   goal$searched_at <- if (identical(course, "search")) status$calls else goal$searched_at
-  choose_course(goal, fit, lacks, course, room, stalled)
+  choose_course(goal, fit, lacks, course, room, stalled, gaining)
 }
 
 # Draws that are too few are mended by more, unless a refit costs less. Where the run may not add
@@ -101,7 +98,7 @@ wanted_course <- function(goal, lacks, status, gain = Inf) {
 
 # A search always helps: it finds more modes, or proves that there are none. With no `room` to mend
 # the atlas, a longer run may still outlast its faults.
-choose_course <- function(goal, fit, lacks, course, room, stalled) {
+choose_course <- function(goal, fit, lacks, course, room, stalled, gaining) {
   excess <- max(lacks[c("draws", if (!is.null(course)) "refit")])
   lengthening <- all(excess > 0, "iter" %in% goal$free)
   if (all(!is.null(course), room, !stalled | identical(course, "search"))) {
@@ -109,7 +106,7 @@ choose_course <- function(goal, fit, lacks, course, room, stalled) {
     if (any(course == "refit", !fit$mapped)) {
       goal[c("iter", "thin", "kernels_excess")] <- c(as.list(goal$first), Inf)
     }
-  } else if (lengthening && !stalled) {
+  } else if (lengthening && any(!stalled, gaining)) {
     goal <- lengthen(goal, excess, fit)
   } else {
     wanting <- lengthening || !is.null(course)

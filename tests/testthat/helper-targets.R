@@ -26,7 +26,9 @@ expect_moments <- function(fit, mean = 0, sd = 1) {
   z <- sweep(sweep(as.array(fit), 3, mean), 3, sd, "/")
   for (series in list(z, z^2 - 1)) {
     # Trajectories can make draws antithetic, and posterior warns when it then caps an ESS.
-    errors <- suppressWarnings(apply(series, 3, posterior::mcse_mean))
+    errors <- withCallingHandlers(apply(series, 3, posterior::mcse_mean), warning = function(w) {
+      if (grepl("ESS has been capped", conditionMessage(w))) invokeRestart("muffleWarning")
+    })
     expect_lt(max(errors), 0.2)
     expect_lt(max(abs(apply(series, 3, base::mean)) / errors), 4.5)
   }

@@ -240,6 +240,16 @@ test_that("an emulator learns a smooth density, knows its own error, and has a c
   expect_lt(max(found$values), max(skewed(x)) + 3)
 })
 
+test_that("it finds the one coordinate in which a density is not normal", {
+  withr::local_seed(test_seed(15))
+  rippled <- function(x) -colSums(x^2) / 2 + sin(3 * x[5, ])
+  x <- matrix(rnorm(8 * 300), 8)
+  new <- matrix(rnorm(8 * 100), 8)
+  found <- cpp("emulate", frames = list(ellipse(numeric(8), 1)), points = new,
+               lessons = list(values = c(x), log_density = rippled(x)))
+  expect_lt(max(found$error, median(abs(found$values - rippled(new)))), 0.05)
+})
+
 test_that("it knows that it cannot learn noise, and keeps within a wall", {
   withr::local_seed(test_seed(14))
   expect_gt(emulated(function(x) rnorm(ncol(x), -colSums(x^2) / 2), diag(3))$error, 0.5)

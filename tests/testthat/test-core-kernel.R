@@ -176,6 +176,37 @@ test_that("all the moves together are invariant, with escapes and with proposals
   }
 })
 
+# It takes the target for a normal of mass 1.
+normal_emulator <- function(centre, sd) {
+  level <- length(centre) * dnorm(0, 0, sd, log = TRUE)
+  list(terrains = list(list(frame = ellipse(centre, sd), level = level)))
+}
+
+test_that("screened proposals keep the target however wrong the emulator, evaluated ahead or not", {
+  withr::local_seed(test_seed(51))
+  problem <- exact_problem("overlapping", 2)
+  fresh <- alone(list(move = "fresh"))
+  for (emulator in list(normal_emulator(c(1, 1), 1), normal_emulator(c(-1, 0.5), 0.3))) {
+    kernel <- list(atlas = overlapping_ellipses(2)$shifted, screen = list(emulator = emulator))
+    step <- pair_stepper(problem, kernel)
+    screened <- step(fresh, seed = 1)
+    expect_invariant(screened, "screened")
+    expect_identical(step(fresh, seed = 1, ahead = 5), screened)
+    expect_drift(step(fresh, slip = "screen"), "unscreened")
+  }
+})
+
+test_that("the draws that pass a screen follow the emulator, and their weights undo that", {
+  passed <- cpp("screen", atlas = list(ellipse(0, 1, df = 30)), n = 5000, seed = test_seed(52),
+                emulator = normal_emulator(0.5, 0.8))
+  x <- c(passed$points)
+  weights <- exp(-passed$log_gain)
+  expect_equal(mean(x), 0.5, tolerance = 0.2)
+  # The mean chance adds an error of its own, from twice as many draws.
+  expect_lt(abs(mean(weights) - 1), 5 * sd(weights) / sqrt(5000))
+  expect_lt(abs(mean(weights * x)), 4 * sd(weights * x) / sqrt(5000))
+})
+
 test_that("in warm-up, each move keeps the tilted target of a walker that has a home", {
   withr::local_seed(test_seed(48))
   problem <- exact_problem("overlapping", 2)

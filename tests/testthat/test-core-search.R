@@ -140,3 +140,36 @@ test_that("only a climb from a start of the user's, whose end is known, counts t
   expect_equal(pluck(pooled$search$peaks, "scouts"), c(2, 1))
   expect_length(pooled$scouts, 1)
 })
+
+probed <- function(target, rule, widest, limit = 1e4, d = 8) {
+  mode <- list(outline = ellipse(numeric(d), 1), top = list(x = rep(0.5, d)), log_mass = 0)
+  mode$top$log_density <- target(mode$top$x)
+  scout <- list(
+    rng = as.raw(1:32), rule = rule, may_map = TRUE, result = "pending", found = mode,
+    start = if (rule == "start") seq(-2, 3, length.out = d),
+    tape = list(allowance = 2000, limit = limit, teaching = TRUE)
+  )
+  search <- list(starts = matrix(sin(1:(8 * d)), d), anchor = numeric(d))
+  out <- cpp("probe_scout", scout = scout, search = search, target = target, widest = widest,
+             kernel = list(model = exact_problem("normal", d)$model))
+  out$scout$tape[c("widest", "sharing")] <- NULL
+  out
+}
+
+test_that("probes make most of a scout's calls side by side, and change nothing", {
+  walled <- function(x) if (x[1] > 1.5) -Inf else -sum(x + exp(-x))
+  for (rule in c("start", "highest", "outward")) {
+    for (limit in c(13, 1e4)) {
+      alone <- probed(walled, rule, Inf, limit)
+      shared <- probed(walled, rule, 1, limit)
+      expect_identical(shared$scout, alone$scout)
+      expect_equal(c(alone$waits, shared$wasted), c(calls_of(alone$scout), 0))
+      expect_lt(shared$waits, alone$waits / 2.5)
+    }
+  }
+})
+
+test_that("a probe leaves an infinite value to its scout", {
+  spiked <- function(x) if (x[3] > 2) Inf else -sum(x^2) / 2
+  for (widest in c(Inf, 1)) expect_error(probed(spiked, "outward", widest), "+Inf", fixed = TRUE)
+})

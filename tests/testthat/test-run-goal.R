@@ -103,7 +103,7 @@ test_that("a poor atlas gets more warm-up, or more draws if there is no room for
   course <- function(room, refit = 1.5) {
     lacks <- c(draws = 0, refit = refit, search = 1)
     wanted <- wanted_course(goal, lacks, list())
-    choose_course(goal, fit, lacks, wanted, room, stalled = FALSE)
+    choose_course(goal, fit, lacks, wanted, room, stalled = FALSE, gaining = FALSE)
   }
   expect_equal(course(TRUE)[c("iter", "course")], list(iter = 1000, course = "refit"))
   expect_equal(course(TRUE, refit = 0)$course, "search")

@@ -57,7 +57,7 @@ class PairStepper {
     if (ahead_ > 0) evaluate_ahead(chain);
     Stepper stepper({kernel_, atlas_, density_, never_}, chain, tilt_);
     for (int i = 0; i < steps_; ++i) {
-      const bool own_way = slip_ == "move" || slip_ == "escape";
+      const bool own_way = slip_ == "move" || slip_ == "escape" || slip_ == "screen";
       accepted += (own_way ? step_wrongly(stepper.step()) : stepper.advance().accepted) ? 1 : 0;
     }
     calls += chain.tally.evaluations;
@@ -79,7 +79,7 @@ class PairStepper {
   }
 
   // "move" makes the move's version in slips.h. "escape" picks the move by rho, and hides that from
-  // the Step.
+  // the Step. "screen" leaves that out of the ratio.
   bool step_wrongly(Step& step) {
     std::vector<double> chances(moves_.arms.size());
     for (int i = 0; i < size_of(chances); ++i) {
@@ -89,6 +89,7 @@ class PairStepper {
     step.rng = rng_.split();
     step.begin(arm, rng_.uniform() < moves_.pivot);
     if (slip_ == "escape") return move_named(arm.move).make(step);
+    if (slip_ == "screen") return slips::fresh_as_if_unscreened(step);
     const auto found = slips::by_move().find(arm.move);
     if (found == slips::by_move().end()) {
       throw std::invalid_argument("cpp/slips.h has no wrong version of the move " + arm.move);
@@ -152,6 +153,25 @@ ROUTINE(enter_flow) {
 // An arm for each step size of each move in the table. Those that cannot serve have no probability.
 ROUTINE(usual_arms) {
   return glue::to_r(usual_moves(in.get<Kernel>("kernel"), in.get<int>("dimension")).arms);
+}
+
+// The `points` of the draws that pass a screen, with the `log_gain` of each.
+ROUTINE(screen) {
+  const auto atlas = in.get<Atlas>("atlas");
+  const AtlasDensity density(atlas);
+  Rng rng = in.rng();
+  const Screen screen = make_screen(in.get<Emulator>("emulator"), density, 0, rng);
+  Matrix points(atlas[0].dimension(), in.get<int>("n"));
+  Vector gains(points.cols());
+  Vector z;
+  Vector scratch;
+  Vector x;
+  for (Index i = 0; i < points.cols(); ++i) {
+    screen.draw(density, chart_weights(atlas), rng, z, scratch, x);
+    points.col(i) = x;
+    gains[i] = screen.log_gain(x, density(x));
+  }
+  return glue::Record().add("points", points).add("log_gain", gains);
 }
 
 ROUTINE(marginals) { return glue::to_r(Marginals(in.matrix("points"))); }

@@ -2,6 +2,7 @@
 #include <optional>
 #include <ptwalk/model/callable.hpp>
 #include <ptwalk/search/climb.hpp>
+#include <ptwalk/search/probe.hpp>
 #include <ptwalk/search/send.hpp>
 
 #include "exact_target.h"
@@ -70,4 +71,31 @@ ROUTINE(advance_scout) {
   Deadline deadline(in.get<bool>("cut") ? -infinity : infinity);
   advance_scout(scout, in.get<Search>("search"), {kernel, no_atlas, density, never}, deadline);
   return glue::to_r(scout);
+}
+
+// A `scout` at the end of its round, having left to probes any points that are more than `widest`
+// at once. `waits` counts the calls that had to follow each other.
+ROUTINE(probe_scout) {
+  std::vector<Scout> scouts{in.get<Scout>("scout")};
+  Scout& scout = scouts[0];
+  const auto search = in.get<Search>("search");
+  const auto kernel = in.get<Kernel>("kernel");
+  const AtlasDensity no_atlas(kernel.atlas);
+  CallableDensity<FunctionOfR> density(in.function("target"));
+  Watch never;
+  Deadline none(infinity);
+  std::vector<Probe> probes;
+  Count waits = 0;
+  Count wasted = tend_probes(scouts, probes, in.get<double>("widest"));
+  while (!scout.done() || !probes.empty()) {
+    const Count before = scout.tape.calls();
+    if (!scout.done()) advance_scout(scout, search, {kernel, no_atlas, density, never}, none);
+    waits += probes.empty() ? scout.tape.calls() - before : 1;
+    for (Probe& probe : probes) {
+      Model model(density, kernel.model, probe.tally, never);
+      advance_probe(probe, model, search.anchor);
+    }
+    wasted += tend_probes(scouts, probes, in.get<double>("widest"));
+  }
+  return glue::Record().add("scout", scout).add("waits", waits).add("wasted", wasted);
 }

@@ -63,6 +63,14 @@ inline bool fresh_by_pi(Step& step) {
   return step.offer_point(0);
 }
 
+inline bool fresh_as_if_unscreened(Step& step) {
+  Point& proposal = step.proposal[0];
+  step.kernel.screen.draw(step.atlas, step.moving().weights, step.rng, step.z, step.scratch,
+                          proposal.x);
+  proposal.log_density = step.model(proposal.x, step.moving().point->x);
+  return step.decide_by_rho(step.locate_proposal(), 0);
+}
+
 inline bool refresh_as_if_normal(Step& step) {
   const int chart = step.draw_chart(step.moving(), step.other_z);
   step.rng.fill_normal(step.z);

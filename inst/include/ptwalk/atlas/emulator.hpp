@@ -1,14 +1,14 @@
 // An emulator of the log density, from the values that have been paid for. About each mode it is a
 // normal's, plus a Gaussian process for what that leaves.
 //
-// It only ever shapes the atlas and shortens climbs. So where it is wrong, it costs calls and never
-// correctness.
+// It only ever shapes the atlas, screens proposals and shortens climbs. So where it is wrong, it
+// costs calls and never correctness.
 #pragma once
 
 #include <vector>
 
-#include "../base/deadline.hpp"
 #include "chart.hpp"
+#include "process.hpp"
 
 namespace ptwalk {
 
@@ -17,12 +17,10 @@ inline constexpr Index most_emulated = 20;
 
 // What it knows of one mode.
 struct Terrain {
-  Chart frame;       // a dense ellipse, whose weight is the mode's share of the mass
-  double level = 0;  // of the normal, at its centre
-  Matrix knots;      // in the frame, one column each
-  Matrix walls;      // the points outside the support, likewise
-  Vector weights;
-  double length = 1;        // of the kernel
+  Chart frame;              // a dense ellipse, whose weight is the mode's share of the mass
+  double level = 0;         // of the normal, at its centre
+  Process excess;           // over the normal, in the frame
+  Matrix walls;             // the points outside the support, in the frame, one column each
   double ceiling = 0;       // the most that any value has exceeded the normal by
   double error = infinity;  // at typical points, each predicted from the others
 
@@ -31,18 +29,12 @@ struct Terrain {
     return level - z.squaredNorm() / 2;
   }
 
-  Vector kernel(const Vector& z) const {
-    return ((knots.colwise() - z).colwise().squaredNorm() / (-2 * square(length))).array().exp();
-  }
-
   template <class Visit>
   void fields(Visit&& visit) {
     visit("frame", frame);
     visit("level", level);
-    visit("knots", knots);
+    visit("excess", excess);
     visit("walls", walls);
-    visit("weights", weights);
-    visit("length", length);
     visit("ceiling", ceiling);
     visit("error", error);
   }
@@ -62,13 +54,15 @@ struct Emulator {
     const Terrain& terrain = terrains[terrains.size() == 1 ? 0 : nearest(x)];
     Vector z;
     const double normal = terrain.log_normal(x, z);
-    if (terrain.knots.size() == 0) return normal;
-    const auto distance2 = [&](const Matrix& points) {
+    const Process& excess = terrain.excess;
+    if (excess.knots.size() == 0) return normal;
+    const auto distance2 = [&](const auto& points) {
       return (points.colwise() - z).colwise().squaredNorm().minCoeff();
     };
-    if (terrain.walls.size() > 0 && distance2(terrain.walls) < distance2(terrain.knots))
+    if (terrain.walls.size() > 0 &&
+        distance2(terrain.walls) < distance2(Matrix(excess.lengths.asDiagonal() * excess.knots)))
       return -infinity;
-    return normal + std::min(terrain.kernel(z).dot(terrain.weights), terrain.ceiling);
+    return normal + std::min(excess(z), terrain.ceiling);
   }
 
   // The largest error in a mode that matters.
@@ -91,42 +85,17 @@ struct Emulator {
 
 namespace detail {
 
-// Chooses the kernel's length and the noise by leave-one-out errors at the `typical` knots. `slack`
-// is the noise that each knot has besides.
-inline void fit_process(Terrain& terrain, const Vector& residuals, const Vector& slack,
-                        const Vector& typical, const Poll& poll) {
-  const Index count = residuals.size();
-  Terrain trial = terrain;
-  Matrix covariance(count, count);
-  for (const double reach : {0.7, 1.5, 3.0}) {
-    trial.length = reach * std::sqrt(static_cast<double>(terrain.knots.rows()) + 1);
-    for (Index i = 0; i < count; ++i) covariance.col(i) = trial.kernel(trial.knots.col(i));
-    for (const double noise : {1e-9, 1e-6, 1e-3}) {
-      poll();
-      const Vector noises = noise * (1 + slack.array());
-      const Eigen::LLT<Matrix> cholesky(covariance + Matrix(noises.asDiagonal()));
-      if (cholesky.info() != Eigen::Success) continue;
-      const Matrix inverse = cholesky.matrixL().solve(Matrix::Identity(count, count));
-      trial.weights = inverse.transpose() * (inverse * residuals);
-      const Vector errors =
-          trial.weights.cwiseQuotient(inverse.colwise().squaredNorm().transpose());
-      trial.error = std::sqrt(errors.cwiseAbs2().dot(typical) / typical.sum());
-      if (trial.error < terrain.error) terrain = trial;
-    }
-  }
-}
-
 // `own` are the positions of its lessons, the latest first.
 inline void fit_terrain(Terrain& terrain, const Draws& lessons, const std::vector<int>& own,
                         const Poll& poll) {
-  constexpr Index most_knots = 400;
   constexpr double least_gap = 0.1;  // differences, which lie closer, would only repeat each other
   const Index dimension = terrain.frame.dimension();
+  const Index most_knots = std::min<Index>(200 + 60 * dimension, 1000);
   const double bulk = static_cast<double>(dimension) + 5;  // the fall that few draws pass
   double top = -infinity;
   for (const int i : own) top = std::max(top, lessons.log_density[i]);
-  Matrix knots(dimension, most_knots);
-  Matrix notes(most_knots, 3);
+  Matrix knots = Matrix::Zero(dimension, most_knots);
+  Matrix notes = Matrix::Zero(most_knots, 3);
   Index count = 0;
   Draws walls;
   Vector z;
@@ -147,12 +116,14 @@ inline void fit_terrain(Terrain& terrain, const Draws& lessons, const std::vecto
     notes.row(count++) << value - normal, std::pow(2 * depth, 6), typical ? 1 : 0;
   }
   if (notes.col(2).head(count).sum() < 2 * bulk) return;
+  const Observations seen{knots, notes.col(0), notes.col(1)};
+  const std::optional<ProcessFit> fit = fit_process(seen.head(count), poll);
+  if (!fit) return;
+  const Vector typical = notes.col(2).head(count);
+  terrain.excess = fit->process;
   terrain.walls = walls.matrix();
-  terrain.knots = knots.leftCols(count);
   terrain.ceiling = notes.col(0).head(count).maxCoeff();
-  fit_process(terrain, notes.col(0).head(count), notes.col(1).head(count), notes.col(2).head(count),
-              poll);
-  if (terrain.error == infinity) terrain.knots = {};
+  terrain.error = std::sqrt(fit->errors.cwiseAbs2().dot(typical) / typical.sum());
 }
 
 }  // namespace detail

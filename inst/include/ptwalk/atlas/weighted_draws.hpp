@@ -46,9 +46,8 @@ struct WeightedDraws {
 
   WeightedDraws pick(const std::vector<int>& chosen) const {
     const Index count = size_of(chosen);
-    WeightedDraws kept{Matrix(points.rows(), count), Vector(count), Vector(count)};
+    WeightedDraws kept{columns_of(points, chosen), Vector(count), Vector(count)};
     for (Index i = 0; i < count; ++i) {
-      kept.points.col(i) = points.col(chosen[i]);
       kept.weights[i] = weights[chosen[i]];
       kept.redundancy[i] = redundancy[chosen[i]];
     }

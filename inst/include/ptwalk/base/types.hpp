@@ -88,6 +88,22 @@ inline double normal_score(double probability) {
   return probability < 0.5 ? score : -score;
 }
 
+inline Matrix columns_of(const Matrix& all, const std::vector<int>& chosen) {
+  Matrix some(all.rows(), size_of(chosen));
+  for (Index i = 0; i < some.cols(); ++i) some.col(i) = all.col(chosen[i]);
+  return some;
+}
+
+// The values of a function at the columns of `points`. One that gains by having them all at once
+// has an overload.
+template <class Function>
+Vector at_each(Function& f, const Matrix& points) {
+  Vector values(points.cols());
+  Vector x;
+  for (Index i = 0; i < points.cols(); ++i) values[i] = f(x = points.col(i));
+  return values;
+}
+
 template <class Container, class Test>
 void drop_if(Container& container, Test&& test) {
   container.erase(std::remove_if(container.begin(), container.end(), test), container.end());

@@ -13,6 +13,7 @@
 #include "../base/settings.hpp"
 #include "../estimate/mode_map.hpp"
 #include "../model/model.hpp"
+#include "screen.hpp"
 
 namespace ptwalk {
 
@@ -105,6 +106,7 @@ struct Kernel {
   // These are empty for the papers' samplers.
   Atlas atlas;
   Marginals marginals;
+  Screen screen;  // of the fresh proposals, when a costly target is sampled
   ModeMap modes;
   double log_c = 0;  // of the bridge that gives the evidence
 
@@ -122,6 +124,7 @@ struct Kernel {
     visit("moves", moves);
     visit("atlas", atlas);
     visit("marginals", marginals);
+    visit("screen", screen);
     visit("modes", modes);
     visit("log_c", log_c);
     visit("masses", masses);

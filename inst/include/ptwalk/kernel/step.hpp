@@ -41,6 +41,13 @@ struct Side {
   double log_rho() const { return point->log_density - location.log_q; }
 };
 
+struct FreshProposal {
+  int chart;
+  const Point& point;
+  double log_rho;
+  double log_gain;  // from the screen
+};
+
 // An offer that throws leaves both points as they were.
 class Step {
  public:
@@ -63,8 +70,7 @@ class Step {
   Vector scratch;
   std::array<Point, 2> proposal;
 
-  // Is told the chart, the point and log rho of each fresh proposal.
-  std::function<void(int, const Point&, double)> on_fresh;
+  std::function<void(const FreshProposal&)> on_fresh;  // is told of each
 
   Step(Model& of_target, const Kernel& fixed, const AtlasDensity& density, Chain& moved,
        const Vector& tilt)

@@ -27,46 +27,71 @@ class OutwardWalk {
         log_mass_(log_mass),
         rng_(rng) {}
 
+  // All the walks go abreast for as long as most tails take. Any that is left then goes on alone,
+  // since one without an end settles the matter.
   Tails make() {
-    for (int j = 0; j < sds_.size(); ++j) {
-      if (!follow(j, -1) || !follow(j, 1)) return {{}, j};
+    constexpr int steps_abreast = 6;
+    constexpr double last_step = 1e30;  // in standard deviations: beyond any proper density's scale
+    std::vector<Walk> walks;
+    for (int j = 0; j < sds_.size(); ++j) append(walks, {{j, -2, draw_}, {j, 2, draw_}});
+    for (int step = 0; step < steps_abreast; ++step) advance(walks);
+    for (const Walk& walk : walks) {
+      std::vector<Walk> alone{walk};
+      while (!alone.empty() && std::abs(alone[0].step) < last_step) advance(alone);
+      if (!alone.empty() && alone[0].log_share >= -notable) return {{}, walk.coordinate};
     }
     return {sightings_};
   }
 
  private:
-  // Gives whether the tail of coordinate j on one `side` has an end. It has once two steps in a row
-  // hold under a millionth of the mass, and the second less than the first.
-  bool follow(Index j, double side) {
-    constexpr double last_step = 1e30;  // in standard deviations: beyond any proper density's scale
-    constexpr double notable = 7;       // a step with a thousandth of the mass is a sighting
-    Point here = draw_;
-    double before = 0;
+  static constexpr double notable = 7;  // a step with a thousandth of the mass is a sighting
+
+  struct Walk {
+    int coordinate;
+    double step;  // the next, with its sign
+    Point here;
+    double log_share = 0;  // of the mass, in its last step
     bool crossed = false;
-    for (double step = 2; step < last_step; step *= 2) {
-      Point next = step_from(here, j, side * step);
-      // A normal's mass is about 4 standard deviations times its typical density.
-      const auto log_share = [&] {
-        return next.log_density - draw_.log_density + std::log(step / 4);
-      };
-      if (log_share() > before && log_share() < -notable && !std::exchange(crossed, true))
-        cross(next, j);
-      if (log_share() == -infinity || (log_share() < before && before < -2 * notable)) return true;
-      before = log_share();
-      if (before > -notable && step > 2)
-        sightings_.push_back({next, log_mass_ + before, (next.x - here.x).cwiseAbs()});
-      here = next;
+  };
+
+  // Each steps along the mode's ridge or along its coordinate alone, whichever is higher. Those
+  // that have ended are dropped.
+  void advance(std::vector<Walk>& walks) {
+    const Index count = size_of(walks);
+    Matrix points(sds_.size(), 2 * count);
+    for (Index i = 0; i < count; ++i) {
+      const int j = walks[i].coordinate;
+      points.col(i) = points.col(count + i) = walks[i].here.x;
+      points(j, i) += walks[i].step * sds_[j];
+      points.col(count + i) += walks[i].step / sds_[j] * scatter_.col(j);
     }
-    return before < -notable;
+    const Vector heights = at_each(f_, points);
+    std::vector<Walk> left;
+    for (Index i = 0; i < count; ++i) {
+      const Index higher = heights[count + i] > heights[i] ? count + i : i;
+      if (goes_on(walks[i], {points.col(higher), heights[higher]})) left.push_back(walks[i]);
+    }
+    walks = std::move(left);
   }
 
-  // Along the mode's ridge or along the coordinate alone, whichever is higher.
-  Point step_from(const Point& here, Index j, double step) {
-    Point along_ridge{here.x + step / sds_[j] * scatter_.col(j)};
-    Point along_axis{here.x + step * sds_[j] * Vector::Unit(sds_.size(), j)};
-    along_ridge.log_density = f_(along_ridge.x);
-    along_axis.log_density = f_(along_axis.x);
-    return along_ridge.log_density > along_axis.log_density ? along_ridge : along_axis;
+  // A tail has ended once two steps in a row hold under a millionth of the mass, and the second
+  // less than the first.
+  bool goes_on(Walk& walk, Point next) {
+    const double length = std::abs(walk.step);
+    const double before = walk.log_share;
+    // A normal's mass is about 4 standard deviations times its typical density.
+    const auto log_share = [&] {
+      return next.log_density - draw_.log_density + std::log(length / 4);
+    };
+    if (log_share() > before && log_share() < -notable && !std::exchange(walk.crossed, true))
+      cross(next, walk.coordinate);
+    if (log_share() == -infinity || (log_share() < before && before < -2 * notable)) return false;
+    walk.log_share = log_share();
+    if (walk.log_share > -notable && length > 2)
+      sightings_.push_back({next, log_mass_ + walk.log_share, (next.x - walk.here.x).cwiseAbs()});
+    walk.here = next;
+    walk.step *= 2;
+    return true;
   }
 
   // A walk that levels off far down may be on the flank of a shelf. Some sweeps of Metropolis steps

@@ -154,9 +154,10 @@ class Model {
   }
 
   // Says that these are the next points, in order.
-  void foresee(const std::vector<Vector>& points) {
+  void foresee(const Matrix& points) {
     std::vector<double> values;
-    for (const Vector& v : points) {
+    for (Index i = 0; i < points.cols(); ++i) {
+      const Vector v = points.col(i);
       if (!allows(v) || (!direct_ && log_factor_at(v) == -infinity)) continue;
       const Vector& x = direct_ ? v : x_;
       values.insert(values.end(), x.data(), x.data() + x.size());

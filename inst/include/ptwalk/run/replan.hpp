@@ -59,6 +59,7 @@ inline void reopen_warmup(Run& run, Count calls) {
     double worst = lacking_level(run.kernel);
     for (int c = 0; c < chains; ++c) {
       const Draws path = draws_of_sampler(run.kept[c], run.kernel.model, most, run.rng);
+      note_lessons(run, path);
       add_path(harvest, path, worth_of(path) / static_cast<double>(path.size()),
                {static_cast<double>(c) / chains, (c + 1.0) / chains});
       const SamplingRecord& record = run.chains[c].record;

@@ -1,9 +1,7 @@
-// A whole run, as plain data. A host begins it, and then takes turns at two things:
+// A whole run, as plain data. A host begins it, and then advances its tasks in time slices:
 //
 //   begin(run, starts, seed);
-//   do {
-//     advance pending_tasks(run), in time slices, until there are none;
-//   } while (next_round(run, executor));
+//   while (next_tasks(run, ...) gives any) advance those;
 //
 // See base/stage.hpp for why neither the time slices nor the workers can change the draws.
 #pragma once
@@ -61,8 +59,9 @@ struct Run : Adaptation {
   int tasks() const { return first_chain() + size_of(chains) + size_of(batches); }
   int first_chain() const {
     const Survey& survey = warmup.survey;
-    return size_of(warmup.walkers) + size_of(warmup.scouts) + size_of(warmup.particles) +
-           size_of(survey.rovers) + size_of(survey.tuners) + size_of(survey.rungs);
+    return size_of(warmup.walkers) + size_of(warmup.scouts) + size_of(warmup.probes) +
+           size_of(warmup.particles) + size_of(survey.rovers) + size_of(survey.tuners) +
+           size_of(survey.rungs);
   }
 
   // Calls `visit(kind, i)`, where `kind(run)` is the vector that holds such tasks in any run, and i
@@ -76,6 +75,7 @@ struct Run : Adaptation {
     };
     static_cast<void>(is_among([](auto& run) -> auto& { return run.warmup.walkers; }) ||
                       is_among([](auto& run) -> auto& { return run.warmup.scouts; }) ||
+                      is_among([](auto& run) -> auto& { return run.warmup.probes; }) ||
                       is_among([](auto& run) -> auto& { return run.warmup.particles; }) ||
                       is_among([](auto& run) -> auto& { return run.warmup.survey.rovers; }) ||
                       is_among([](auto& run) -> auto& { return run.warmup.survey.tuners; }) ||
@@ -102,6 +102,7 @@ struct Run : Adaptation {
     for (const SamplingChain& task : chains)
       total.evaluations += task.chain.fresh.uncounted_calls();
     for (const FreshBatch& batch : batches) total.add(batch.tally);
+    for (const Probe& probe : warmup.probes) total.add(probe.tally);
     return total;
   }
 

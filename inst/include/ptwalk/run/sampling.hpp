@@ -141,11 +141,14 @@ inline void advance_chain(SamplingChain& task, const Keeping& keeping, const Wor
   SamplingRecord& record = task.record;
   Stepper stepper(place, chain);
   record.proposals.resize(kernel.modes.parts());
-  stepper.step().on_fresh = [&](int /*chart*/, const Point& point, double log_rho) {
-    const bool located = log_rho > -infinity && record.proposals.size() > 1;
+  stepper.step().on_fresh = [&](const FreshProposal& fresh) {
+    const ModeMap& modes = kernel.modes;
+    const bool located = fresh.log_rho > -infinity && record.proposals.size() > 1;
     const int part =
-        located ? kernel.modes.part_of_key(kernel.modes.key(point.x, stepper.step().offered())) : 0;
-    record.proposals[part].add(bridge_term(log_rho - kernel.log_c));
+        located ? modes.part_of_key(modes.key(fresh.point.x, stepper.step().offered())) : 0;
+    // A proposal that has been screened stands for more or fewer draws of the atlas.
+    const double weight = fresh.log_gain == 0 ? 1 : std::exp(-fresh.log_gain);
+    record.proposals[part].add(weight * bridge_term(fresh.log_rho - kernel.log_c));
   };
   const Coverage covers(kernel.atlas);
   Vector u;
@@ -217,7 +220,7 @@ inline void advance_batch(FreshBatch& batch, const Workplace& place, Deadline& d
   Vector x;
   while (!batch.done()) {
     Rng own = batch.family.numbered(batch.from + size_of(batch.log_densities));
-    place.atlas.draw(weights, own, z, scratch, x);
+    place.kernel.screen.draw(place.atlas, weights, own, z, scratch, x);
     const Count before = batch.tally.evaluations;
     batch.log_densities.push_back(model(x, batch.anchor));
     batch.calls.push_back(static_cast<int>(batch.tally.evaluations - before));

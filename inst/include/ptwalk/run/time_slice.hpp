@@ -102,6 +102,10 @@ inline void advance_task(Run& run, int task, const Workplace& place, Deadline& d
       advance_walker(own.task, place, deadline);
     } else if constexpr (std::is_same_v<Task, Scout>) {
       advance_scout(own.task, run.search, place, deadline);
+    } else if constexpr (std::is_same_v<Task, Probe>) {
+      Model model(place.density, run.kernel.model, own.task.tally, place.watch,
+                  labellings_of(own.task.rule));
+      advance_probe(own.task, model, run.search.anchor);
     } else if constexpr (std::is_same_v<Task, Particle>) {
       Model model(place.density, run.kernel.model, own.task.tally, place.watch,
                   Model::Labellings::all);
@@ -160,6 +164,17 @@ inline void advance_tasks(Run& run, const std::vector<int>& tasks,
 // How many tasks at once share the calls of a vectorised target.
 inline constexpr int vectorised_lines = 64;
 
+// The most points that a scout evaluates by itself. To share them pays if workers would be idle,
+// and if the points take longer than a few shipments, of which a slice is worth twenty.
+inline double widest_unshared(const Run& run, int workers, double seconds) {
+  const std::vector<Scout>& scouts = run.warmup.scouts;
+  const auto busy = std::count_if(scouts.begin(), scouts.end(), [](const Scout& scout) {
+    return !scout.done() || scout.tape.wanted.size() > 0;
+  });
+  if (workers <= busy || run.kernel.model.vectorised || run.seconds_a_call == 0) return infinity;
+  return 1 + seconds / 10 / run.seconds_a_call;
+}
+
 // The tasks of the next time slice for `workers`, in this round or a later one. There are none once
 // the run has no work left.
 inline std::vector<int> next_tasks(Run& run, int workers, double seconds,
@@ -169,6 +184,8 @@ inline std::vector<int> next_tasks(Run& run, int workers, double seconds,
   if (run.kernel.model.vectorised) workers = std::max(workers, vectorised_lines);
   do {
     feed_chains(run);
+    run.wasted +=
+        tend_probes(run.warmup.scouts, run.warmup.probes, widest_unshared(run, workers, seconds));
     if (run.seconds_a_call > costly_call)
       look_ahead(run, workers, 1 + static_cast<Count>(seconds / run.seconds_a_call));
     std::vector<int> tasks = pending_tasks(run);

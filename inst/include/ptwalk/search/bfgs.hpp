@@ -24,10 +24,7 @@ class Bfgs {
     const Eigen::ArrayXd reach = 1 + state.point.x.array().abs();
     Eigen::ArrayXd bends = Eigen::ArrayXd::Zero(reach.size());
     gradient_.resize(reach.size());
-    const bool sloped = take_exact_gradient();
-    if (!sloped) foresee(first_step * reach, 2);
-    for (Index j = 0; j < reach.size() && !sloped; ++j)
-      bends[j] = std::abs(central_difference(j, first_step * reach[j]));
+    if (!take_exact_gradient()) bends = central_differences(first_step * reach).abs();
     // A flat axis beside a steep one gets no long step: what looks flat may be a stair.
     const double steepest = std::max(flattest, gradient_.norm());
     const double least = exact_ ? steepest : std::max(flattest, std::sqrt(bends.maxCoeff()) / 2);
@@ -81,31 +78,29 @@ class Bfgs {
     return exact_ = exact_ && !std::isnan(gradient_[0]);
   }
 
-  // The points of differences with these `steps`, on one or two `sides`.
-  void foresee(const Eigen::ArrayXd& steps, int sides) {
-    f_.foresee(sides * steps.size(), [&](Index i) {
-      Vector x = state.point.x;
-      x[i / sides] += i % sides == 0 ? steps[i / sides] : -steps[i / sides];
-      return x;
-    });
+  // How the log density changes with a step along each axis: a column for each of the `sides`.
+  Matrix along_axes(const Eigen::ArrayXd& steps, Index sides) {
+    const Index d = steps.size();
+    Matrix points = state.point.x.replicate(1, sides * d);
+    points.leftCols(d).diagonal() += steps.matrix();
+    if (sides == 2) points.rightCols(d).diagonal() -= steps.matrix();
+    const Vector changes = at_each(f_, points).array() - state.point.log_density;
+    return Matrix::Map(changes.data(), d, sides);
   }
 
-  double along_axis(Index j, double step) {
-    probe_ = state.point.x;
-    probe_[j] += step;
-    return f_(probe_) - state.point.log_density;
+  // A partial derivative, which is one-sided beside an edge of the support.
+  static double slope_between(double up, double down, double step) {
+    if (up > -infinity && down > -infinity) return (up - down) / (2 * step);
+    return up > -infinity ? std::max(up, 0.0) / step : -std::max(down, 0.0) / step;
   }
 
-  // Sets one partial derivative, one-sided beside an edge of the support. Gives the curvature.
-  double central_difference(Index j, double step) {
-    const double up = along_axis(j, step);
-    const double down = along_axis(j, -step);
-    if (up > -infinity && down > -infinity) {
-      gradient_[j] = (up - down) / (2 * step);
-      return (up + down) / square(step);
-    }
-    gradient_[j] = up > -infinity ? std::max(up, 0.0) / step : -std::max(down, 0.0) / step;
-    return 0;
+  // Sets the gradient, and gives the curvature along each axis.
+  Eigen::ArrayXd central_differences(const Eigen::ArrayXd& steps) {
+    const Matrix changes = along_axes(steps, 2);
+    for (Index j = 0; j < steps.size(); ++j)
+      gradient_[j] = slope_between(changes(j, 0), changes(j, 1), steps[j]);
+    const Eigen::ArrayXd sums = changes.rowwise().sum();
+    return (sums > -infinity).select(sums / steps.square(), 0);
   }
 
   void take_differences() {
@@ -115,10 +110,16 @@ class Bfgs {
     const Eigen::ArrayXd reach = 1 + state.point.x.array().abs();
     const Eigen::ArrayXd scales = state.spread.diagonal().array().sqrt().min(reach);
     const Eigen::ArrayXd steps = ((coarse_ ? coarse_step : fine_step) * scales).max(1e-12 * reach);
-    foresee(steps, coarse_ ? 2 : 1);
-    for (Index j = 0; j < gradient_.size(); ++j) {
-      if (!coarse_) gradient_[j] = along_axis(j, steps[j]) / steps[j];
-      if (coarse_ || !std::isfinite(gradient_[j])) central_difference(j, steps[j]);
+    if (coarse_) {
+      central_differences(steps);
+      return;
+    }
+    const Vector up = along_axes(steps, 1);
+    gradient_ = up.array() / steps;
+    for (Index j = 0; j < steps.size(); ++j) {
+      if (std::isfinite(gradient_[j])) continue;
+      probe_ = state.point.x - steps[j] * Vector::Unit(steps.size(), j);
+      gradient_[j] = slope_between(up[j], f_(probe_) - state.point.log_density, steps[j]);
     }
   }
 

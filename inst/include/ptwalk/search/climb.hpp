@@ -46,17 +46,23 @@ class Climb {
     const Index wanted = screens ? few_steps * (2 + (f_.has_gradient() ? 1 : dimension_)) : 1;
     Point best;
     double best_score = -infinity;
-    for (Index tried = 0; tried < wanted || (best.x.size() == 0 && tried < most_misses); ++tried) {
-      Point point{start_points_.draw(rule, tried == 0 ? scout_.turn : rng_.uniform())};
-      point.log_density = f_(point.x);
-      if (point.log_density == -infinity) continue;
-      const double score = rule == StartRule::surprising
-                               ? start_points_.surprise(model_.fold(point))
-                               : point.log_density;
-      if (score <= best_score) continue;
-      best_score = score;
-      best = std::move(point);
-      scout_.origin = start_points_.origin;
+    for (Index tried = 0; tried == 0 || (best.x.size() == 0 && tried < most_misses);) {
+      Matrix points(dimension_, tried == 0 ? wanted : 1);
+      std::vector<int> origins;
+      for (Index i = 0; i < points.cols(); ++i, ++tried) {
+        points.col(i) = start_points_.draw(rule, tried == 0 ? scout_.turn : rng_.uniform());
+        origins.push_back(start_points_.origin);
+      }
+      const Vector heights = at_each(f_, points);
+      for (Index i = 0; i < points.cols(); ++i) {
+        const Point point{points.col(i), heights[i]};
+        if (point.log_density == -infinity) continue;
+        const double score = rule == StartRule::surprising
+                                 ? start_points_.surprise(model_.fold(point))
+                                 : point.log_density;
+        if (score > best_score)
+          std::tie(best_score, best, scout_.origin) = std::tie(score, point, origins[i]);
+      }
     }
     return best;
   }
@@ -68,9 +74,7 @@ class Climb {
     scout_.origin = start_points_.origin;
     Matrix points = own.replicate(1, scout_.scan_length);
     points.row(j) = start_points_.scan_values(j, scout_.scan_length);
-    Vector heights(points.cols());
-    f_.foresee(points.cols(), [&](Index i) -> Vector { return points.col(i); });
-    for (Index i = 0; i < points.cols(); ++i) heights[i] = f_(points.col(i));
+    const Vector heights = at_each(f_, points);
     Point best;
     scout_.crests = 0;
     for (Index i = 0; i < points.cols(); ++i) {
@@ -215,9 +219,7 @@ class Climb {
 inline void advance_scout(Scout& scout, const Search& search, const Workplace& place,
                           Deadline& deadline) {
   const ModelSpec& spec = place.kernel.model;
-  const bool outward = scout.rule == StartRule::outward;
-  Model model(place.density, spec, scout.tally, place.watch,
-              outward ? Model::Labellings::one : Model::Labellings::all);
+  Model model(place.density, spec, scout.tally, place.watch, labellings_of(scout.rule));
   Taped f(model, search.anchor, scout.tape, deadline);
   const auto cut_off = [&] {
     scout.found = {};
@@ -227,7 +229,7 @@ inline void advance_scout(Scout& scout, const Search& search, const Workplace& p
         is_singular(f.best().x, spec.transform) ? Scout::Result::flawed : Scout::Result::nothing;
   };
   try {
-    if (outward) {
+    if (scout.rule == StartRule::outward) {
       const Peak& mode = scout.found;
       scout.tails = OutwardWalk(f, mode.top, mode.outline, mode.log_mass, scout.rng).make();
       scout.result = Scout::Result::nothing;

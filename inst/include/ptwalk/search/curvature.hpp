@@ -77,11 +77,20 @@ std::optional<Curvature> measure_curvature(Function& f, const Point& top, Matrix
   const auto at = [&](const Vector& x, int side) {
     return f.has_gradient() ? f(x, gradients[side]) : f(x);
   };
+  // A row for each step, of the values on its two sides.
+  const auto either_way = [&](const Matrix& steps) -> Matrix {
+    Matrix points(d, 2 * steps.cols());
+    points << steps, -steps;
+    const Vector values = at_each(f, points.colwise() + top.x);
+    return Matrix::Map(values.data(), steps.cols(), 2);
+  };
+  const Matrix first_tries = f.has_gradient() ? Matrix() : either_way(step_length * axes);
   for (Index i = 0; i < d; ++i) {
     double tried = 0;
     const auto fall = [&](double t) {
-      const double up = at(top.x + t * axes.col(i), 0);
-      const double down = at(top.x - t * axes.col(i), 1);
+      const bool known = tried == 0 && first_tries.size() > 0;
+      const double up = known ? first_tries(i, 0) : at(top.x + t * axes.col(i), 0);
+      const double down = known ? first_tries(i, 1) : at(top.x - t * axes.col(i), 1);
       tried = t;
       slope[i] = (up - down) / 2;
       return std::abs(bend(i, i) = 2 * top.log_density - up - down);
@@ -90,17 +99,17 @@ std::optional<Curvature> measure_curvature(Function& f, const Point& top, Matrix
     axes.col(i) *= tried;
     turns.col(i) = (gradients[1] - gradients[0]) / 2;
   }
-  for (Index i = 0; i < d; ++i) {
-    for (Index j = 0; j < i; ++j) {
-      double across = (axes.col(i).dot(turns.col(j)) + axes.col(j).dot(turns.col(i))) / 2;
-      if (std::isnan(across)) {
-        const Vector step = axes.col(i) + axes.col(j);
-        const double up = f(top.x + step);
-        across = (2 * top.log_density - up - f(top.x - step) - bend(i, i) - bend(j, j)) / 2;
-      }
-      if (!std::isfinite(across)) return std::nullopt;
-      bend(i, j) = bend(j, i) = across;
+  for (Index i = 1; i < d; ++i) {
+    Vector across = (turns.leftCols(i).transpose() * axes.col(i) +
+                     axes.leftCols(i).transpose() * turns.col(i)) /
+                    2;
+    if (across.hasNaN()) {
+      const Vector sums = either_way(axes.leftCols(i).colwise() + axes.col(i)).rowwise().sum();
+      across = (2 * top.log_density - bend(i, i) - (sums + bend.diagonal().head(i)).array()) / 2;
     }
+    if (!across.allFinite()) return std::nullopt;
+    bend.col(i).head(i) = across;
+    bend.row(i).head(i) = across;
   }
   const Eigen::LLT<Matrix> cholesky(bend);
   if (cholesky.info() != Eigen::Success) {

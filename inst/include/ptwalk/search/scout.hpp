@@ -38,7 +38,10 @@ struct Scout {
   Peak found;        // if it was new. For an outward walk, the mode to set out from.
   Tails tails;
 
-  bool done() const { return result != Result::pending || tape.calls() >= tape.limit; }
+  // As far as it can go by itself, in this round.
+  bool done() const {
+    return result != Result::pending || tape.calls() >= tape.limit || tape.wanted.size() > 0;
+  }
   bool under_way() const { return result == Result::pending || result == Result::waiting; }
 
   template <class Visit>
@@ -67,6 +70,10 @@ struct Scout {
     visit("endless", tails.endless);
   }
 };
+
+inline Model::Labellings labellings_of(StartRule rule) {
+  return rule == StartRule::outward ? Model::Labellings::one : Model::Labellings::all;
+}
 
 constexpr std::array<const char*, 6> names_of(Scout::Result /*any*/) {
   return {"pending", "waiting", "nothing", "known", "found", "flawed"};

@@ -8,6 +8,7 @@
 
 #include <cstring>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "../base/deadline.hpp"
@@ -29,7 +30,32 @@ struct Tape {
   bool teaching = false;
   Draws lessons;
 
+  // Points that it needs all at once, if they are more than `widest`, are left to other workers.
+  // The tape is the same either way.
+  double widest = infinity;
+  Matrix wanted;
+  bool sharing = true;
+
   Count calls() const { return size_of(marks); }
+
+  // A hash that a double holds exactly.
+  enum class Kind : std::uint64_t { value, gradient, other_noise };
+  static double mark_of(const Vector& x, Kind kind) {
+    auto hash = static_cast<std::uint64_t>(kind);
+    for (Index j = 0; j < x.size(); ++j) {
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, x.data() + j, sizeof bits);
+      hash = detail::splitmix64(bits ^= hash);
+    }
+    return static_cast<double>(hash >> (64U - std::numeric_limits<double>::digits));
+  }
+
+  void add(double mark, const Vector& x, double value) {
+    marks.push_back(mark);
+    starts.push_back(size_of(values));
+    values.push_back(value);
+    if (teaching) lessons.add(x, value);
+  }
 
   template <class Visit>
   void fields(Visit&& visit) {
@@ -40,6 +66,9 @@ struct Tape {
     visit("limit", limit);
     visit("teaching", teaching);
     visit("lessons", lessons);
+    visit("widest", widest);
+    visit("wanted", wanted);
+    visit("sharing", sharing);
   }
 };
 
@@ -65,19 +94,11 @@ class Taped {
     return *values;
   }
 
-  // Says that the next values are at `point(i)` for each i below `count`. A vectorised target gets
-  // those in one call, as far as the round allows.
-  template <class PointOf>
-  void foresee(Index count, PointOf&& point) {
-    if (!model_.spec().vectorised || (live_ && deadline_.passed())) return;
-    std::vector<Vector> fresh;
-    for (Index i = 0; i < std::min(count, remaining()); ++i) {
-      if (tape_.calls() + size_of(fresh) >= tape_.limit) break;
-      Vector x = point(i);
-      if (entries_.count(mark_of(x, Kind::value)) == 0) fresh.push_back(std::move(x));
-    }
-    model_.foresee(fresh);
-    foreseen_ = tape_.calls() + size_of(fresh);
+  // A vectorised target gets the points in one call, as far as the round allows.
+  friend Vector at_each(Taped& f, const Matrix& points) {
+    if (f.model_.spec().vectorised || static_cast<double>(points.cols()) > f.tape_.widest)
+      f.foresee(points);
+    return at_each<Taped>(f, points);
   }
 
   double with_other_noise(const Vector& x) {
@@ -85,23 +106,29 @@ class Taped {
   }
 
  private:
-  enum class Kind : std::uint64_t { value, gradient, other_noise };
+  using Kind = Tape::Kind;
 
-  // A hash that a double holds exactly.
-  static double mark_of(const Vector& x, Kind kind) {
-    auto hash = static_cast<std::uint64_t>(kind);
-    for (Index j = 0; j < x.size(); ++j) {
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, x.data() + j, sizeof bits);
-      hash = detail::splitmix64(bits ^= hash);
+  void foresee(const Matrix& points) {
+    std::unordered_set<double> marks;
+    std::vector<int> fresh;
+    for (int i = 0; i < std::min<Count>(points.cols(), remaining()); ++i) {
+      if (tape_.calls() + size_of(fresh) >= tape_.limit) break;
+      const double mark = Tape::mark_of(points.col(i), Kind::value);
+      if (entries_.count(mark) == 0 && marks.insert(mark).second) fresh.push_back(i);
     }
-    return static_cast<double>(hash >> (64U - std::numeric_limits<double>::digits));
+    if (size_of(fresh) > tape_.widest) {
+      tape_.wanted = columns_of(points, fresh);
+      throw Paused{};
+    }
+    if (!model_.spec().vectorised || (live_ && deadline_.passed())) return;
+    model_.foresee(columns_of(points, fresh));
+    foreseen_ = tape_.calls() + size_of(fresh);
   }
 
   template <class Evaluate>
   const double* entry(const Vector& x, Kind kind, Evaluate&& evaluate) {
     if (asked_++ >= tape_.allowance) throw Spent{};
-    const double mark = mark_of(x, kind);
+    const double mark = Tape::mark_of(x, kind);
     auto found = entries_.find(mark);
     if (found == entries_.end()) {
       if (tape_.calls() >= tape_.limit ||
@@ -109,12 +136,8 @@ class Taped {
         throw Paused{};
       // So that replays stay a minor cost.
       if (!std::exchange(live_, true) && asked_ > 1) deadline_.extend(2 * deadline_.elapsed());
-      const double value = evaluate();
-      found = entries_.emplace(mark, tape_.values.size()).first;
-      tape_.marks.push_back(mark);
-      tape_.starts.push_back(found->second);
-      tape_.values.push_back(value);
-      if (tape_.teaching) tape_.lessons.add(x, value);
+      tape_.add(mark, x, evaluate());
+      found = entries_.emplace(mark, tape_.starts.back()).first;
       if (kind == Kind::gradient)
         tape_.values.insert(tape_.values.end(), slopes_.data(), slopes_.data() + x.size());
     } else {

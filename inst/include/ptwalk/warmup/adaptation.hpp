@@ -5,6 +5,7 @@
 
 #include "../large/survey.hpp"
 #include "../mass/witness.hpp"
+#include "../search/probe.hpp"
 #include "allocate.hpp"
 #include "region.hpp"
 #include "walker.hpp"
@@ -18,6 +19,7 @@ inline constexpr int warmup_version = 2;
 struct Warmup {
   // The tasks of a round.
   std::vector<Scout> scouts;
+  std::vector<Probe> probes;
   std::vector<Particle> particles;
   std::vector<Walker> walkers;
 
@@ -43,6 +45,7 @@ struct Warmup {
   template <class Visit>
   void fields(Visit&& visit) {
     visit("scouts", scouts);
+    visit("probes", probes);
     visit("particles", particles);
     visit("walkers", walkers);
     visit("survey", survey);

@@ -32,8 +32,11 @@ inline void note_lessons(Adaptation& adaptation, const Draws& more) {
   lessons.log_density.erase(lessons.log_density.begin(), lessons.log_density.begin() + excess);
 }
 
-// The chance that a fresh draw is accepted, if log rho is normal and this is the atlas's misfit.
-inline double fresh_acceptance(double misfit) { return 2 * normal_below(-std::sqrt(misfit)); }
+// The chance that a screened draw is accepted, were the emulator's errors normal. They are larger
+// at new points than at those that it was fitted to.
+inline double screened_acceptance(const Adaptation& adaptation) {
+  return 2 * normal_below(-adaptation.search.emulator.error());
+}
 
 namespace detail {
 

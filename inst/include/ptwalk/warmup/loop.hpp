@@ -142,10 +142,8 @@ inline Deficits assess_warmup(const Adaptation& adaptation) {
   const Kernel& kernel = adaptation.kernel;
   const Warmup& warmup = adaptation.warmup;
   double rate = expected_efficiency(kernel.moves, warmup.efficiency);
-  if (const Emulator& emulator = adaptation.search.emulator; emulator.trusted()) {
-    // More calls could mend only the part of the misfit that is the emulator's.
-    const double accepted =
-        fresh_acceptance(std::min(mean_misfit(warmup.regions), 2 * square(emulator.error())));
+  if (adaptation.search.emulator.trusted()) {
+    const double accepted = screened_acceptance(adaptation);
     rate = accepted / (2 - accepted);
   }
   Deficits deficits = assess(kernel.modes, adaptation.search, adaptation.shortfall, {}, 1 / rate);

@@ -70,11 +70,14 @@ inline void renew_kernel(Adaptation& adaptation, bool warming, const Poll& poll)
   constexpr double most_spread = 0.3;
   const double doubt = warming ? std::min(1.0, 0.2 + mean_misfit(warmup.regions)) : 0;
   kernel.moves = choose_moves(kernel, warmup.efficiency, least_spread + doubt * most_spread);
+  const Emulator& emulator = adaptation.search.emulator;
+  kernel.screen = warming || !emulator.trusted()
+                      ? Screen()
+                      : make_screen(emulator, AtlasDensity(kernel.atlas), log_mass, adaptation.rng);
   if (leans_on_emulator(adaptation)) {
     // So few steps say little of the moves, and fresh draws teach most.
-    const double misfit = adaptation.search.emulator.trusted() ? mean_misfit(warmup.regions) : 0;
-    kernel.moves =
-        mostly_fresh_moves(kernel, least_spread + square(1 - fresh_acceptance(misfit)) / 2);
+    const double accepted = emulator.trusted() ? screened_acceptance(adaptation) : 1;
+    kernel.moves = mostly_fresh_moves(kernel, least_spread + square(1 - accepted) / 2);
   }
   // A level that few draws pass: the upper quartile, and as far again as that is from the median.
   if (measured)

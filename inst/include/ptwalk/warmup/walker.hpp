@@ -60,11 +60,11 @@ inline void advance_walker(Walker& walker, const Workplace& place, Deadline& dea
   for (Index k = 0; k < tilt.size(); ++k) tilt[k] = atlas[k].region == walker.home ? 1 : 0;
   Stepper stepper(place, chain, tilt);
   Step& step = stepper.step();
-  step.on_fresh = [&](int chart, const Point& point, double log_rho) {
-    walker.compare(point, log_rho);
+  step.on_fresh = [&](const FreshProposal& fresh) {
+    walker.compare(fresh.point, fresh.log_rho);
     if (chain.fresh.used % walker.fresh_stride != 0) return;
-    walker.fresh.add(point.x, point.log_density);
-    walker.charts.push_back(chart);
+    walker.fresh.add(fresh.point.x, fresh.point.log_density);
+    walker.charts.push_back(fresh.chart);
   };
   if (walker.efficiency.empty())
     walker.efficiency = {step.dimension(), size_of(place.kernel.moves.arms)};
