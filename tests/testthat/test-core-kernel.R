@@ -193,6 +193,8 @@ test_that("screened proposals keep the target however wrong the emulator, evalua
     expect_invariant(screened, "screened")
     expect_identical(step(fresh, seed = 1, ahead = 5), screened)
     expect_drift(step(fresh, slip = "screen"), "unscreened")
+    escaping <- with_escapes(list(move = "fresh"), 1, list(move = "refresh", size = 0.5), FALSE)
+    expect_invariant(step(escaping), "screened, with escapes")
   }
 })
 

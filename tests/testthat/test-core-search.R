@@ -142,6 +142,7 @@ test_that("only a climb from a start of the user's, whose end is known, counts t
 })
 
 probed <- function(target, rule, widest, limit = 1e4, d = 8) {
+  withr::local_seed(test_seed(9))
   mode <- list(outline = ellipse(numeric(d), 1), top = list(x = rep(0.5, d)), log_mass = 0)
   mode$top$log_density <- target(mode$top$x)
   scout <- list(
@@ -151,7 +152,7 @@ probed <- function(target, rule, widest, limit = 1e4, d = 8) {
   )
   search <- list(starts = matrix(sin(1:(8 * d)), d), anchor = numeric(d))
   out <- cpp("probe_scout", scout = scout, search = search, target = target, widest = widest,
-             kernel = list(model = exact_problem("normal", d)$model))
+             kernel = list(model = exact_problem("normal", d, mapped = TRUE)$model))
   out$scout$tape[c("widest", "sharing")] <- NULL
   out
 }

@@ -125,8 +125,10 @@ test_that("a peak of rounding error is left out, and named", {
     value <- sum(lgamma(y + size) - lgamma(size) + size * log(chance) + y * log1p(-chance))
     if (is.na(value)) -Inf else value - sum(x^2) / 50
   }
+  # Few explorers go so far, and the default search misses the place about one time in four.
+  control <- ptwalk_control(basin = 0.003)
   for (seed in 1:3) {
-    run <- verdict_of(cancels, c(0, 0), seed = test_seed(seed - 1))
+    run <- verdict_of(cancels, c(0, 0), seed = test_seed(seed - 1), control = control)
     expect_true("ptwalk_flaw_warning" %in% run$classes)
     expect_output(print(run$value), "erratic")
     expect_lt(abs(median(as.matrix(run$value)[, 2])), 1)

@@ -20,7 +20,7 @@ struct Terrain {
   Chart frame;              // a dense ellipse, whose weight is the mode's share of the mass
   double level = 0;         // of the normal, at its centre
   Process excess;           // over the normal, in the frame
-  Matrix walls;             // the points outside the support, in the frame, one column each
+  Process inside;           // from 1 within the support to -1 outside, if any value was
   double ceiling = 0;       // the most that any value has exceeded the normal by
   double error = infinity;  // at typical points, each predicted from the others
 
@@ -34,7 +34,7 @@ struct Terrain {
     visit("frame", frame);
     visit("level", level);
     visit("excess", excess);
-    visit("walls", walls);
+    visit("inside", inside);
     visit("ceiling", ceiling);
     visit("error", error);
   }
@@ -42,27 +42,23 @@ struct Terrain {
 
 struct Emulator {
   std::vector<Terrain> terrains;
+  double surplus =
+      0;  // of its log mass over the target's: what it has made up, far from its values
 
   int nearest(const Vector& x) const {
     Vector z;
     return order_by(size_of(terrains), [&](int t) { return -terrains[t].log_normal(x, z); })[0];
   }
 
-  // Far from its values a process can swing to any height, and so it has a ceiling. The support
-  // is taken to be as it is at the nearest point.
+  // Far from its values a process can swing to any height, and so it has a ceiling. The density
+  // fades to nothing across the places that are more likely outside the support than in.
   double operator()(const Vector& x) const {
+    constexpr double fading = 2;
     const Terrain& terrain = terrains[terrains.size() == 1 ? 0 : nearest(x)];
     Vector z;
     const double normal = terrain.log_normal(x, z);
-    const Process& excess = terrain.excess;
-    if (excess.knots.size() == 0) return normal;
-    const auto distance2 = [&](const auto& points) {
-      return (points.colwise() - z).colwise().squaredNorm().minCoeff();
-    };
-    if (terrain.walls.size() > 0 &&
-        distance2(terrain.walls) < distance2(Matrix(excess.lengths.asDiagonal() * excess.knots)))
-      return -infinity;
-    return normal + std::min(excess(z), terrain.ceiling);
+    return normal + std::min(terrain.excess(z), terrain.ceiling) +
+           std::log(std::clamp(1 + fading * terrain.inside(z), 0.0, 1.0));
   }
 
   // The largest error in a mode that matters.
@@ -74,56 +70,77 @@ struct Emulator {
     return most;
   }
 
+  // The share of its draws that a chain would accept. Its errors are taken to be normal, and larger
+  // at new points than at those that it was fitted to.
+  double acceptance() const { return 2 * normal_below(-error()) * std::exp(-surplus); }
+
   // Any worse, and the target's own values would fit a better atlas.
-  bool trusted() const { return error() < 0.5; }
+  bool trusted() const { return acceptance() > 0.25; }
 
   template <class Visit>
   void fields(Visit&& visit) {
     visit("terrains", terrains);
+    visit("surplus", surplus);
   }
 };
 
 namespace detail {
 
+// Where some points are outside the support, fits which are.
+inline Process fit_support(const Draws& points, const Poll& poll) {
+  const Vector sides =
+      (as_vector(points.log_density).array() > -infinity).select(Vector::Ones(points.size()), -1);
+  if (sides.minCoeff() > 0) return {};
+  return fit_process({points.matrix(), sides, Vector::Zero(sides.size())}, poll).process;
+}
+
 // `own` are the positions of its lessons, the latest first.
-inline void fit_terrain(Terrain& terrain, const Draws& lessons, const std::vector<int>& own,
+inline void fit_terrain(Terrain& terrain, const Draws& lessons, std::vector<int> own,
                         const Poll& poll) {
   constexpr double least_gap = 0.1;  // differences, which lie closer, would only repeat each other
+  constexpr double typical_depth = 0.7;
   const Index dimension = terrain.frame.dimension();
-  const Index most_knots = std::min<Index>(200 + 60 * dimension, 1000);
+  const Index most_knots = std::min<Index>(150 * (dimension + 1), 1500);
   const double bulk = static_cast<double>(dimension) + 5;  // the fall that few draws pass
+  Vector z;
+  // A value that is far above the normal lies on the slope of a mode that has no frame yet.
+  drop_if(own, [&](int i) {
+    return lessons.log_density[i] > terrain.log_normal(lessons.matrix().col(i), z) + 3 * bulk;
+  });
   double top = -infinity;
   for (const int i : own) top = std::max(top, lessons.log_density[i]);
-  Matrix knots = Matrix::Zero(dimension, most_knots);
-  Matrix notes = Matrix::Zero(most_knots, 3);
-  Index count = 0;
-  Draws walls;
-  Vector z;
+  Draws near;   // in the frame
+  Draws knots;  // likewise, with their excesses
+  std::vector<double> depths;
   for (const int i : own) {
     const double value = lessons.log_density[i];
     const double normal = terrain.log_normal(lessons.matrix().col(i), z);
     const double depth = (top - value) / bulk;
-    if (value == -infinity && z.squaredNorm() < 2 * bulk && walls.size() < most_knots)
-      walls.add(z, value);
-    // One that is far above the normal lies on the slope of a mode that has no frame yet.
-    if (value - normal > 3 * bulk) continue;
-    // A value that is far down matters only if the normal has it high.
-    if (count == most_knots || !(depth < (z.squaredNorm() < 2 * bulk ? 10 : 2)) ||
-        ((knots.leftCols(count).colwise() - z).colwise().norm().array() < least_gap).any())
+    if (knots.size() == most_knots || near.size() == most_knots) break;
+    if (knots.size() > 0 && (knots.matrix().colwise() - z).colwise().norm().minCoeff() < least_gap)
       continue;
-    const bool typical = depth < 1 && 4 * z.squaredNorm() > static_cast<double>(dimension);
-    knots.col(count) = z;
-    notes.row(count++) << value - normal, std::pow(2 * depth, 6), typical ? 1 : 0;
+    const bool is_near = z.squaredNorm() < 2 * bulk;
+    if (is_near) near.add(z, value);
+    // A value that is far down matters only if the normal has it high.
+    if (!(depth < (is_near ? 3 : 1.3))) continue;
+    knots.add(z, value - normal);
+    depths.push_back(depth);
   }
-  if (notes.col(2).head(count).sum() < 2 * bulk) return;
-  const Observations seen{knots, notes.col(0), notes.col(1)};
-  const std::optional<ProcessFit> fit = fit_process(seen.head(count), poll);
-  if (!fit) return;
-  const Vector typical = notes.col(2).head(count);
-  terrain.excess = fit->process;
-  terrain.walls = walls.matrix();
-  terrain.ceiling = notes.col(0).head(count).maxCoeff();
-  terrain.error = std::sqrt(fit->errors.cwiseAbs2().dot(typical) / typical.sum());
+  if (knots.size() == 0) return;
+  const Eigen::ArrayXd spreads = knots.matrix().colwise().squaredNorm();
+  const Vector typical =
+      (as_vector(depths).array() < typical_depth && 4 * spreads > static_cast<double>(dimension))
+          .cast<double>();
+  if (typical.sum() < 2 * bulk) return;
+  const Vector excesses = as_vector(knots.log_density);
+  const ProcessFit fit =
+      fit_process({knots.matrix(), excesses, (2 * as_vector(depths).array()).pow(6)}, poll);
+  if (fit.errors.size() == 0) return;
+  terrain.excess = fit.process;
+  if (near.size() > 0) terrain.inside = fit_support(near, poll);
+  terrain.ceiling = excesses.maxCoeff();
+  // The mean error sets the refusals, and a few large ones would swamp a mean of squares.
+  terrain.error = std::sqrt(pi / 2) * fit.errors.cwiseAbs().dot(typical) / typical.sum();
 }
 
 }  // namespace detail

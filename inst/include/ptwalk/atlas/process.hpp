@@ -2,8 +2,6 @@
 // & Williams 2006, chapter 5). Its variance is profiled out.
 #pragma once
 
-#include <optional>
-
 #include "../base/deadline.hpp"
 #include "../base/types.hpp"
 
@@ -19,7 +17,7 @@ struct Process {
   }
 
   double operator()(const Vector& z) const {
-    return correlations(z.cwiseQuotient(lengths)).dot(weights);
+    return knots.size() == 0 ? 0 : correlations(z.cwiseQuotient(lengths)).dot(weights);
   }
 
   template <class Visit>
@@ -115,12 +113,13 @@ inline Vector likeliest_logs(const Observations& seen, const Poll& poll) {
 
 // The time goes as the cube of the values, so the first few hundred choose the lengths and the
 // noise.
-inline std::optional<ProcessFit> fit_process(const Observations& seen, const Poll& poll) {
-  const Index choosing = std::min(seen.values.size(), 80 + 20 * seen.points.rows());
+// The fit is empty if rounding spoils it.
+inline ProcessFit fit_process(const Observations& seen, const Poll& poll) {
+  const Index choosing = std::min<Index>({seen.values.size(), 40 * (seen.points.rows() + 1), 500});
   detail::Conditioned fit;
-  if (!fit.condition(seen, detail::likeliest_logs(seen.head(choosing), poll))) return std::nullopt;
+  if (!fit.condition(seen, detail::likeliest_logs(seen.head(choosing), poll))) return {};
   const Vector precisions = fit.root.colwise().squaredNorm();
-  return ProcessFit{fit.process, fit.process.weights.cwiseQuotient(precisions)};
+  return {fit.process, fit.process.weights.cwiseQuotient(precisions)};
 }
 
 }  // namespace ptwalk

@@ -10,9 +10,10 @@
 namespace ptwalk {
 
 struct Screen {
-  Emulator emulator;     // if it is empty, every draw passes
-  double log_mass = 0;   // of the target, roughly
-  double log_usual = 0;  // of the mean chance of a draw
+  Emulator emulator;            // if it is empty, every draw passes
+  double log_mass = 0;          // of the target, roughly
+  double log_usual = 0;         // of the mean chance of a draw
+  double log_tail = -infinity;  // the level of the atlas below which its tails lie
 
   bool empty() const { return emulator.terrains.empty(); }
 
@@ -21,7 +22,9 @@ struct Screen {
     constexpr double most_gain = 3;    // in log density, over the atlas
     constexpr double most_loss = 1.5;  // which bounds the harm of an emulator that is wrong
     const double gain = x.allFinite() ? emulator(x) - log_mass - log_q : -infinity;
-    return (gain > -most_loss ? std::min(gain, most_gain) : -most_loss) - most_gain;
+    // The emulator knows least of the tails, and a stay there matters most, so they lose nothing.
+    const double least = log_q > log_tail ? std::max(log_tail - log_q, -most_loss) : 0;
+    return (gain > least ? std::min(gain, most_gain) : least) - most_gain;
   }
 
   // The log of the density of the draws that pass, over the atlas's.
@@ -43,6 +46,7 @@ struct Screen {
     visit("emulator", emulator);
     visit("log_mass", log_mass);
     visit("log_usual", log_usual);
+    visit("log_tail", log_tail);
   }
 };
 
@@ -50,10 +54,16 @@ struct Screen {
 inline Screen make_screen(const Emulator& emulator, const AtlasDensity& atlas, double log_mass,
                           Rng& rng) {
   constexpr Index count = 10000;
+  constexpr double tail = 0.02;
   Screen screen{emulator, log_mass};
   const Matrix points = atlas.draw(count, rng);
-  const auto log_chance = [&](const Vector& x) { return screen.log_chance(x, atlas(x)); };
-  screen.log_usual = log_sum_exp(at_each(log_chance, points)) - std::log(count);
+  const Vector log_q = at_each(atlas, points);
+  std::vector<double> levels(log_q.data(), log_q.data() + count);
+  drop_if(levels, [](double level) { return std::isnan(level); });
+  screen.log_tail = quantile(levels, tail);
+  const Vector log_chances = Vector::NullaryExpr(
+      count, [&](Index i) { return screen.log_chance(points.col(i), log_q[i]); });
+  screen.log_usual = log_sum_exp(log_chances) - std::log(count);
   return screen;
 }
 

@@ -103,6 +103,16 @@ class Step {
   const Side& moving() const { return sides_[moving_]; }
   const Side& pivot() const { return sides_[1 - moving_]; }
 
+  // The log of the target over the density of fresh proposals, which says how long a chain would
+  // wait for one. It is log rho unless they are screened.
+  double log_wait(const Vector& x, double log_density, double log_q) const {
+    return log_density - log_q - kernel.screen.log_gain(x, log_q);
+  }
+
+  double log_wait() const {
+    return log_wait(chain.first.x, chain.first.log_density, first().location.log_q);
+  }
+
   void begin(const Arm& arm, bool move_pivot) {
     arm_ = &arm;
     moving_ = move_pivot ? 1 : 0;
@@ -153,8 +163,8 @@ class Step {
     atlas.locate(reached.x, offered_);
     const double log_ratio =
         std::log(offered_.responsibilities[chart] / side.location.responsibilities[chart]);
-    const double by_rho = moving_ == 0 ? log_ratio_by_rho(reached.log_density - offered_.log_q) : 0;
-    if (!Acceptance(rng)(log_ratio + by_rho)) return false;
+    const double by_wait = moving_ == 0 ? log_ratio_by_wait(reached.x, reached.log_density) : 0;
+    if (!Acceptance(rng)(log_ratio + by_wait)) return false;
     *side.point = reached.plain();
     std::swap(side.location, offered_);
     chain.berths[kernel.masses.empty() ? 0 : chart] = std::move(reached);
@@ -218,7 +228,7 @@ class Step {
   bool decide_by_rho(double log_rho, double log_correction) {
     if (!std::isfinite(log_rho)) return false;
     Side& side = sides_[moving_];
-    if (moving_ == 0) log_correction += log_ratio_by_rho(log_rho);
+    if (moving_ == 0) log_correction += log_ratio_by_wait(proposal[0].x, proposal[0].log_density);
     if (!Acceptance(rng)(log_rho - side.log_rho() + log_correction)) return false;
     std::swap(*side.point, proposal[0]);
     std::swap(side.location, offered_);
@@ -235,11 +245,11 @@ class Step {
   }
 
  private:
-  // What the first point's ratio gains from a change of rho: how much likelier this arm is to be
-  // picked for the way back.
-  double log_ratio_by_rho(double log_rho_to) const {
-    const double back = kernel.moves.chance_of(*arm_, log_rho_to);
-    const double forth = kernel.moves.chance_of(*arm_, first().log_rho());
+  // What the first point's ratio gains from going to x, which has just been located: how much
+  // likelier this arm is to be picked for the way back.
+  double log_ratio_by_wait(const Vector& x, double log_density) const {
+    const double back = kernel.moves.chance_of(*arm_, log_wait(x, log_density, offered_.log_q));
+    const double forth = kernel.moves.chance_of(*arm_, log_wait());
     return back == forth ? 0 : std::log(back / forth);
   }
 
@@ -253,7 +263,7 @@ class Step {
     Side& side = sides_[which];
     atlas.locate(x, offered_);
     if (which == 0) {
-      double log_ratio = log_ratio_by_rho(log_density - offered_.log_q);
+      double log_ratio = log_ratio_by_wait(x, log_density);
       if (side.tilt.size() > 0) {
         log_ratio += std::log(offered_.responsibilities.dot(side.tilt) /
                               side.location.responsibilities.dot(side.tilt));

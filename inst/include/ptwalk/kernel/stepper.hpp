@@ -98,7 +98,7 @@ class Stepper {
 
   const Choice& pick() {
     const double escape =
-        moves_.high_log_rho < infinity ? moves_.escape_chance(step_.first().log_rho()) : 0;
+        moves_.high_log_rho < infinity ? moves_.escape_chance(step_.log_wait()) : 0;
     const bool escaping = escape > 0 && step_.rng.uniform() < escape;
     return choices_[step_.rng.pick(escaping ? escape_probabilities_ : probabilities_, 1)];
   }

@@ -26,6 +26,7 @@ class Climb {
   Scout::Result make() {
     const Point start = scout_.rule == StartRule::scan ? scan() : depart();
     if (start.log_density == -infinity) return Result::nothing;
+    if (known_.is_foretold(start) && is_known(start, false)) return Result::known;
     if (scout_.guide.dimension() > 0) return climb(start, &scout_.guide, scout_.guides_top);
     if (scout_.rule != StartRule::hop) return climb(start);
     return climb(start, &peaks_[scout_.origin].outline, peaks_[scout_.origin].top.log_density);

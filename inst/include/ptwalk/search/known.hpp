@@ -30,12 +30,12 @@ class KnownModes {
     return by_atlas ? in_atlas(point, stalled) : -1;
   }
 
- private:
   // An emulator that has the value right knows the place, and the way up from it.
   bool is_foretold(const Point& point) const {
     return emulator_.trusted() && std::abs(emulator_(point.x) - point.log_density) < 1;
   }
 
+ private:
   // Whether the point is within a peak's outline, at the height that it should have there. An
   // outline may be huge along a flat ridge and hold another mode, so the way to it is tried too.
   bool in_bulk(const Point& point, int p) {

@@ -94,9 +94,10 @@ inline double worth_fitting(const Deficits& deficits, double ess) {
 }
 
 // Whether a kernel whose `sampled` calls fall short by a factor `excess` is better mended than
-// kept. Fitting for as long again should halve its cost, and the draws so far would be lost.
+// kept. Fitting for as long again should halve its cost, and the draws so far would be lost. The
+// excess of a very short run is too rough to give them up for a small gain.
 inline bool refit_pays(double excess, double sampled, double walked) {
-  return sampled * (excess / 2 - 1) > walked && 2 * sampled > walked;
+  return sampled * (excess / 2 - 1) > std::max(walked, 2 * least_ess) && 2 * sampled > walked;
 }
 
 inline Allocation allocate(const Deficits& deficits, const Progress& progress, const Budget& budget,

@@ -32,12 +32,6 @@ inline void note_lessons(Adaptation& adaptation, const Draws& more) {
   lessons.log_density.erase(lessons.log_density.begin(), lessons.log_density.begin() + excess);
 }
 
-// The chance that a screened draw is accepted, were the emulator's errors normal. They are larger
-// at new points than at those that it was fitted to.
-inline double screened_acceptance(const Adaptation& adaptation) {
-  return 2 * normal_below(-adaptation.search.emulator.error());
-}
-
 namespace detail {
 
 inline Harvest emulated_harvest(const Atlas& atlas, const Emulator& emulator,
@@ -79,9 +73,12 @@ inline bool refit_by_emulator(Adaptation& adaptation, const Executor& executor) 
     frames.emplace_back(common_outline(region.charts)).weight = std::exp(region.log_mass - total);
   }
   emulator = fit_emulator(frames, total, warmup.lessons, executor.poll);
-  warmup.emulating.note(emulator.trusted());
-  if (!emulator.trusted()) return false;
+  if (!emulator.trusted()) {
+    warmup.emulating.note(false);
+    return false;
+  }
 
+  const Regions before = regions;
   Archive emulated;
   const Index count = 2 * wanted_points(adaptation.dimension(), size_of(frames), infinity);
   for (int pass = 0; pass < passes; ++pass) {
@@ -92,10 +89,20 @@ inline bool refit_by_emulator(Adaptation& adaptation, const Executor& executor) 
           kernel.model.transform, warmup.uniting, adaptation.rng, executor);
   }
 
-  // Chains start from the target's own values, which also have the last word on the misfit.
+  // Chains start from the target's own values, which also have the last word on the mass and the
+  // misfit.
   const Atlas atlas = assemble_atlas(regions, kernel.settings.max_modes, false);
   const std::vector<Reading> readings =
       weigh(warmup.archive, atlas, mass_shares(regions), adaptation.rng, executor);
+  double seen = -infinity;
+  for (const Reading& reading : readings)
+    seen = reading.draws.size() > 0 ? log_add(seen, reading.log_mass) : seen;
+  emulator.surplus = std::max(total_log_mass(regions) - seen, 0.0);
+  warmup.emulating.note(emulator.trusted());
+  if (!emulator.trusted()) {
+    regions = before;
+    return false;
+  }
   std::vector<detail::Fitting> parts;
   for (int r = 0; r < size_of(regions); ++r) {
     parts.push_back(detail::take_reading(regions[r], readings[r], count, adaptation.rng));

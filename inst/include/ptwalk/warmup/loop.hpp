@@ -142,12 +142,13 @@ inline Deficits assess_warmup(const Adaptation& adaptation) {
   const Kernel& kernel = adaptation.kernel;
   const Warmup& warmup = adaptation.warmup;
   double rate = expected_efficiency(kernel.moves, warmup.efficiency);
-  if (adaptation.search.emulator.trusted()) {
-    const double accepted = screened_acceptance(adaptation);
-    rate = accepted / (2 - accepted);
+  double growth = std::min(warmup.growth[0], warmup.growth[1]);
+  if (const Emulator& emulator = adaptation.search.emulator; emulator.trusted()) {
+    rate = emulator.acceptance() / (2 - emulator.acceptance());
+    growth -= emulator.error();  // within which its mass wavers
   }
   Deficits deficits = assess(kernel.modes, adaptation.search, adaptation.shortfall, {}, 1 / rate);
-  deficits.uncovered += 2 * std::max(std::min(warmup.growth[0], warmup.growth[1]), 0.0);
+  deficits.uncovered += 2 * std::max(growth, 0.0);
   const Vector mapped = region_weights(kernel.atlas);
   for (int r = 0; r < mapped.size(); ++r)
     deficits.uncovered += warmup.regions[r].effective < 2 ? mapped[r] : 0;

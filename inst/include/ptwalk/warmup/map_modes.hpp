@@ -86,9 +86,40 @@ inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& dr
   return passes;
 }
 
+// A curve may span a valley, and then its group has pieces of several modes. Any of those may be
+// the rest of a neighbour, so the passes to its neighbours part nothing, and the wells have the
+// say.
+inline void bind_spanning_groups(std::vector<Pass>& passes, const std::vector<int>& group,
+                                 const Atlas& atlas, const WeightedDraws& draws,
+                                 const Matrix& shares, const std::vector<bool>& circling) {
+  constexpr double touching = 0.002;
+  const auto spans = [&](int g) {
+    Vector share = Vector::Zero(draws.size());
+    bool curved = false;
+    for (int k = 0; k < size_of(atlas); ++k) {
+      if (group[k] == g) share += shares.row(k);
+      curved = curved || (group[k] == g && atlas[k].curved());
+    }
+    const WeightedDraws own = curved ? draws.share(share) : WeightedDraws();
+    for (int j = 0; j < own.points.rows() && own.size() > 1; ++j) {
+      if (!circling[j] && !parting_valleys(own, j).empty()) return true;
+    }
+    return false;
+  };
+  std::map<int, bool> spanning;
+  for (Pass& pass : passes) {
+    if (pass.overlap < touching || group[pass.from] == group[pass.to]) continue;
+    for (const int g : {group[pass.from], group[pass.to]}) {
+      if (spanning.count(g) == 0) spanning[g] = spans(g);
+      if (spanning[g]) pass.height = infinity;
+    }
+  }
+}
+
 // The group of each chart. There are no guards among them, which would join all that they cover.
 inline std::vector<int> group_charts(const Atlas& atlas, const WeightedDraws& draws,
-                                     const Matrix& shares, const Peaks& peaks, double log_mass) {
+                                     const Matrix& shares, const Peaks& peaks, double log_mass,
+                                     const std::vector<bool>& circling) {
   if (atlas.size() == 1) return {0};
   const AtlasDensity density(atlas);
   const Coverage covers(atlas);
@@ -115,6 +146,8 @@ inline std::vector<int> group_charts(const Atlas& atlas, const WeightedDraws& dr
     };
     passes.push_back({k, order_by(size_of(atlas), distance2)[0]});
   }
+  bind_spanning_groups(passes, cut_merge_tree(tops, summits, passes), atlas, draws, shares,
+                       circling);
   return cut_merge_tree(tops, summits, passes);
 }
 
@@ -169,7 +202,8 @@ inline ModeMap map_modes(const Atlas& atlas, const WeightedDraws& draws,
   Atlas described = atlas;
   drop_if(described, [](const Chart& chart) { return chart.guard; });
   const Matrix shares = detail::shares_without_guards(atlas, membership.responsibilities);
-  const std::vector<int> group = detail::group_charts(described, draws, shares, peaks, log_mass);
+  const std::vector<int> group =
+      detail::group_charts(described, draws, shares, peaks, log_mass, circling);
   ModeMap map;
   map.groups.resize(1 + *std::max_element(group.begin(), group.end()));
   std::vector<bool> curved(map.groups.size());

@@ -76,7 +76,7 @@ inline void renew_kernel(Adaptation& adaptation, bool warming, const Poll& poll)
                       : make_screen(emulator, AtlasDensity(kernel.atlas), log_mass, adaptation.rng);
   if (leans_on_emulator(adaptation)) {
     // So few steps say little of the moves, and fresh draws teach most.
-    const double accepted = emulator.trusted() ? screened_acceptance(adaptation) : 1;
+    const double accepted = emulator.trusted() ? emulator.acceptance() : 1;
     kernel.moves = mostly_fresh_moves(kernel, least_spread + square(1 - accepted) / 2);
   }
   // A level that few draws pass: the upper quartile, and as far again as that is from the median.

@@ -15,8 +15,10 @@ inline Dispatcher dispatcher_of(Adaptation& adaptation) {
   for (const ModeGroup& group : adaptation.kernel.modes.groups)
     modes += group.weight > weighty ? 1 : 0;
   const double asked = adaptation.budget.basin;
-  const double enough =
-      adaptation.search.novelty() > asked ? 0 : asked / std::sqrt(std::max(modes / 2, 1.0));
+  // If k modes split the starts at random, the smallest basin is about 1 / k^2.
+  const double shrunk = adaptation.budget.brief ? std::min(asked, 2.5 / square(modes))
+                                                : asked / std::sqrt(std::max(modes / 2, 1.0));
+  const double enough = adaptation.search.novelty() > asked ? 0 : shrunk;
   const double basin = std::max(enough, std::min(asked, Budget().basin));
   return {adaptation.warmup.scouts,
           adaptation.search,
@@ -45,7 +47,9 @@ inline void send_scouts(Adaptation& adaptation, Dispatcher& dispatcher, const Al
   const bool few_at_once = brief && (peaks.empty() || !dispatcher.lacks());
   // A brief search sees what the scouts of its basin bring, before it goes beyond.
   const bool anyway = given.beyond_basin && !(brief && dispatcher.lacks());
-  const double most = few_at_once ? std::min<double>(count, first_brief_scouts) : count;
+  const double few =
+      std::max<double>(first_brief_scouts, static_cast<double>(adaptation.search.ended) / 4);
+  const double most = few_at_once ? std::min(count, few) : count;
   while (given.scouts > 0 && size_of(scouts) < most && (anyway || dispatcher.lacks())) {
     dispatcher.send_next(anyway, adaptation.rng);
     if (!brief || peaks.empty() || !heaviest(peaks).smooth()) continue;
