@@ -137,6 +137,20 @@ test_that("charts are grouped by the valleys of the target among its draws", {
   expect_equal(groups(c(0, 4), "likely"), c(0, 0))
 })
 
+test_that("a mode that a curve shares with another chart is still one, and apart from the rest", {
+  withr::local_seed(test_seed(8))
+  x <- rbind(rnorm(6000, c(-12, 0)), rnorm(6000))
+  log_density <- log(dnorm(x[1, ], -12) + dnorm(x[1, ])) + dnorm(x[2, ], log = TRUE)
+  spanning <- list(centre = c(-8, 0), scale = c(4, 1),
+                   conditionals = lapply(0:1, function(j) list(coordinate = j, shape = straight)))
+  atlas <- list(curved(spanning, 0.97), ellipse(c(1.5, 0), 0.7, 0.03))
+  map <- cpp("map_modes", atlas = atlas, draws = as_weighted(x, log_density), circling = c(0, 0),
+             peaks = list(peak_at(c(-12, 0)), peak_at(c(1.5, 0))))
+  keys <- cpp("mode_keys", atlas = atlas, map = map, points = x)
+  expect_equal(keys == keys[1], x[1, ] < -6)
+  expect_length(unique(keys), 2)
+})
+
 test_that("a lattice is cut in its deep valleys, and each cell is a mode", {
   withr::local_seed(test_seed(5))
   n <- 3000

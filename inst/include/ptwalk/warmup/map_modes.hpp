@@ -87,11 +87,11 @@ inline std::vector<Pass> find_passes(const Atlas& atlas, const WeightedDraws& dr
 }
 
 // A curve may span a valley, and then its group has pieces of several modes. Any of those may be
-// the rest of a neighbour, so the passes to its neighbours part nothing, and the wells have the
-// say.
-inline void bind_spanning_groups(std::vector<Pass>& passes, const std::vector<int>& group,
-                                 const Atlas& atlas, const WeightedDraws& draws,
-                                 const Matrix& shares, const std::vector<bool>& circling) {
+// the rest of a neighbour. So such a group joins those that it touches, and the wells part them.
+inline std::vector<int> join_spanning_groups(std::vector<int> group,
+                                             const std::vector<Pass>& passes, const Atlas& atlas,
+                                             const WeightedDraws& draws, const Matrix& shares,
+                                             const std::vector<bool>& circling) {
   constexpr double touching = 0.002;
   const auto spans = [&](int g) {
     Vector share = Vector::Zero(draws.size());
@@ -107,13 +107,17 @@ inline void bind_spanning_groups(std::vector<Pass>& passes, const std::vector<in
     return false;
   };
   std::map<int, bool> spanning;
-  for (Pass& pass : passes) {
+  Islands islands(1 + *std::max_element(group.begin(), group.end()));
+  for (const Pass& pass : passes) {
     if (pass.overlap < touching || group[pass.from] == group[pass.to]) continue;
     for (const int g : {group[pass.from], group[pass.to]}) {
       if (spanning.count(g) == 0) spanning[g] = spans(g);
-      if (spanning[g]) pass.height = infinity;
+      if (spanning[g]) islands.join(group[pass.from], group[pass.to]);
     }
   }
+  const std::vector<int> joined = islands.numbered();
+  for (int& g : group) g = joined[g];
+  return group;
 }
 
 // The group of each chart. There are no guards among them, which would join all that they cover.
@@ -146,9 +150,8 @@ inline std::vector<int> group_charts(const Atlas& atlas, const WeightedDraws& dr
     };
     passes.push_back({k, order_by(size_of(atlas), distance2)[0]});
   }
-  bind_spanning_groups(passes, cut_merge_tree(tops, summits, passes), atlas, draws, shares,
-                       circling);
-  return cut_merge_tree(tops, summits, passes);
+  return join_spanning_groups(cut_merge_tree(tops, summits, passes), passes, atlas, draws, shares,
+                              circling);
 }
 
 // Cuts at those of the `valleys` of coordinate j that have summits on both sides.
