@@ -48,10 +48,12 @@ check:
 	Rscript tools/check.R $(ARGS)
 
 # Runs every method under ThreadSanitizer, and under AddressSanitizer with UBSan and Eigen's checks.
+# The two have different numbers of threads, and must give the same draws.
 sanitize:
 	@mkdir -p $(BUILD)/library
 	@Rscript tools/dependencies.R LinkingTo
 	@$(MAKE) --no-print-directory --output-sync -j$(JOBS) sanitize-thread sanitize-address
+	diff $(BUILD)/sanitize-thread.txt $(BUILD)/sanitize-address.txt
 
 # The optimiser is slow on code that is full of checks, so the second has little of it.
 SANITIZE_thread := -O1 -fsanitize=thread
@@ -60,7 +62,7 @@ sanitize-%:
 	$(CXX) -std=c++17 -g1 -pthread -D_GLIBCXX_ASSERTIONS -Iinst/include \
 	  -isystem "$$(Rscript -e 'cat(system.file("include", package = "RcppEigen"))')" \
 	  $(SANITIZE_$*) -fno-sanitize-recover=all tools/sanitize.cpp -o $(BUILD)/$@
-	$(BUILD)/$@
+	$(BUILD)/$@ $(if $(filter thread,$*),3,2) > $(BUILD)/$@.txt
 
 # `make bench NAME=speed` runs bench/speed.R, and `make bench` runs them all.
 NAME = $(filter-out common,$(basename $(notdir $(wildcard bench/*.R))))

@@ -50,7 +50,7 @@ Sys.setenv(
 # The examples' elapsed times say how busy the machine is, so the slowest are shown and not judged.
 Sys.setenv(`_R_CHECK_EXAMPLE_TIMING_THRESHOLD_` = "3600")
 if (r_cmd("build", shQuote(checkout)) != 0) quit(status = 1)
-options <- c("--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE))
+options <- c("--as-cran", "--no-manual", "--run-donttest", commandArgs(trailingOnly = TRUE))
 status <- r_cmd("check", options, Sys.glob("ptwalk_*.tar.gz"))
 timings <- "ptwalk.Rcheck/ptwalk-Ex.timings"
 if (file.exists(timings)) {

@@ -1,6 +1,7 @@
 // Drives every method of the core over awkward targets, for `make sanitize`. The sanitizers find
-// most faults. This checks only that threads change nothing, that failures arrive as promised, and
-// that the runs reach the parts that they are here for.
+// most faults. This checks only that failures arrive as promised, and that the runs reach the parts
+// that they are here for. It prints a sum of each run's draws, which must be the same for any
+// number of threads, the program's argument.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
@@ -19,6 +20,8 @@ using ptwalk::Matrix;
 using ptwalk::Method;
 using ptwalk::Run;
 using ptwalk::Vector;
+
+int threads = 2;
 
 // One type for every problem, so that the core is compiled once. The count of calls is a race
 // unless each thread has its own copy.
@@ -83,7 +86,7 @@ Matrix some_starts(int rows, int dimension) {
   return Matrix::NullaryExpr(rows, dimension, [&] { return 3 * rng.uniform(); });
 }
 
-ptwalk::Sample run(const Problem& problem, Method method, int threads) {
+ptwalk::Sample run(const Problem& problem, Method method) {
   ptwalk::Options options;
   options.method = method;
   options.warmup = problem.warmup;
@@ -95,20 +98,22 @@ ptwalk::Sample run(const Problem& problem, Method method, int threads) {
   return ptwalk::sample(problem.target, some_starts(8, problem.dimension), options);
 }
 
-bool threads_change_nothing(const Problem& problem, Method method) {
-  const ptwalk::Sample alone = run(problem, method, 1);
-  const ptwalk::Sample shared = run(problem, method, 3);
-  return alone.draws == shared.draws && alone.tally.evaluations == shared.tally.evaluations &&
-         alone.draws[0].rows() == 333 && alone.draws[0].allFinite();
+bool gives_draws(const Problem& problem, Method method) {
+  const ptwalk::Sample sample = run(problem, method);
+  for (const Matrix& draws : sample.draws) std::printf("%a ", draws.sum());
+  std::printf("%.0f\n", static_cast<double>(sample.tally.evaluations));
+  return sample.draws[0].rows() == 333 && sample.draws[0].allFinite();
 }
 
-// A run of the adaptive method whose state can be looked at. `starts` has one row a start.
-Run whole_run(const Target& target, const ptwalk::Layout& layout, const Matrix& starts,
-              int threads) {
+// Whether a run of the adaptive method will `reach` what it should. `starts` has one row a start.
+bool reaches(const Target& target, const ptwalk::Layout& layout, const Matrix& starts,
+             const std::function<bool(const Run&)>& reach, bool costly = false) {
   Run run;
   run.kernel.model.layout = layout;
   run.kernel.model.has_gradient = target.has_gradient();
-  run.budget.least = run.budget.most = 16000;
+  run.budget.least = run.budget.most = costly ? 600 : 16000;
+  run.budget.costly = run.budget.brief = costly;
+  if (costly) run.budget.basin = 0.5;
   run.plan.iter = 500;
   ptwalk::CallableDensity<Target> density(target);
   ptwalk::Watch never;
@@ -123,15 +128,8 @@ Run whole_run(const Target& target, const ptwalk::Layout& layout, const Matrix& 
   const ptwalk::DensityCopies copies(density, threads);
   for (bool more = true; more;) more = ptwalk::advance_run(run, copies.all(), 0.01, {threads});
   ptwalk::summarise_modes(run);
-  return run;
-}
-
-// Whether one thread and three give the same draws, and the three `reach` what they should.
-bool reaches(const Target& target, const ptwalk::Layout& layout, const Matrix& starts,
-             const std::function<bool(const Run&)>& reach) {
-  const Run shared = whole_run(target, layout, starts, 3);
-  return reach(shared) &&
-         whole_run(target, layout, starts, 1).kept[0].draws.values == shared.kept[0].draws.values;
+  std::printf("%a\n", run.kept[0].draws.matrix().sum());
+  return reach(run);
 }
 
 ptwalk::Layout unbounded(int dimension) { return {ptwalk::Bounds::none(dimension), {}, {}, {}}; }
@@ -188,6 +186,17 @@ bool reaches_look_ahead() {
                  [](const Run& run) { return !run.chains[0].chain.fresh.ahead.empty(); });
 }
 
+// The target is slow enough for a scout to share its points.
+bool reaches_screen() {
+  const auto slow = [](const Vector& x) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    return x[0] > 3 ? -infinity : normal(x);
+  };
+  return reaches(
+      {slow}, unbounded(2), some_starts(2, 2),
+      [](const Run& run) { return !run.kernel.screen.empty(); }, true);
+}
+
 // With a gradient and many parameters.
 bool reaches_large_route() {
   return reaches({normal, true}, unbounded(60), some_starts(8, 60),
@@ -197,7 +206,7 @@ bool reaches_large_route() {
 bool fault_reaches_caller(Method method) {
   const auto spiked = [](const Vector& x) { return x[0] < -1 ? infinity : normal(x); };
   try {
-    run({"a spike", 2, {spiked}}, method, 3);
+    run({"a spike", 2, {spiked}}, method);
   } catch (const ptwalk::Fault& fault) {
     return fault.point[0] < -1;
   }
@@ -217,12 +226,13 @@ bool lowest_exception_is_rethrown() {
 
 }  // namespace
 
-int main() try {
+int main(int count, char** arguments) try {
+  if (count > 1) threads = std::stoi(arguments[1]);
   int passed = 0;
   int failed = 0;
   const auto check = [&](bool holds, const std::string& what) {
     ++(holds ? passed : failed);
-    if (!holds) std::printf("Failed: %s\n", what.c_str());
+    if (!holds) std::fprintf(stderr, "Failed: %s\n", what.c_str());
   };
   check(lowest_exception_is_rethrown(), "parallel_for");
   check(reaches_curves(false), "curves");
@@ -230,17 +240,18 @@ int main() try {
   check(reaches_lattice(), "a lattice");
   check(reaches_blocks(), "blocks");
   check(reaches_large_route(), "the large route");
+  check(reaches_screen(), "a screen");
   check(reaches_look_ahead(), "proposals evaluated ahead");
   for (const Method method : {Method::twalk, Method::penalised, Method::adaptive}) {
     const std::string label = ", method " + std::to_string(static_cast<int>(method));
     for (const Problem& problem : problems()) {
-      check(threads_change_nothing(problem, method), problem.name + label);
+      check(gives_draws(problem, method), problem.name + label);
     }
     check(fault_reaches_caller(method), "a fault" + label);
   }
-  std::printf("%d checks held, and %d did not\n", passed, failed);
+  std::fprintf(stderr, "%d checks held, and %d did not\n", passed, failed);
   return failed == 0 ? 0 : 1;
 } catch (const std::exception& error) {
-  std::printf("Failed: %s\n", error.what());
+  std::fprintf(stderr, "Failed: %s\n", error.what());
   return 1;
 }
