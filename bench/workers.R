@@ -8,21 +8,26 @@ sleeper <- function(x, seconds, data = NULL) {
   log(0.3 * exp(-sum((x + 3)^2) / 2) + 0.7 * exp(-sum((x - 3)^2) / 2) + 1e-300)
 }
 
-run <- function(...) {
+run <- function(..., costly = FALSE) {
   ptwalk(sleeper, function() rnorm(2, 0, 4), ..., chains = 4, seed = 1,
-         control = ptwalk_control(ess = 400))
+         control = ptwalk_control(ess = 400, costly = costly))
 }
 
-time_workers <- function(workers) {
-  seconds <- seconds_of(fit <- run(seconds = 0.02, cores = workers), "wall")
-  table_row(workers, calls = fit$evaluations, seconds, `sum of the draws` = sum(as.matrix(fit)))
+time_workers <- function(workers, costly) {
+  seconds <- seconds_of(fit <- run(seconds = 0.02, cores = workers, costly = costly), "wall")
+  table_row(costly, workers, calls = fit$evaluations, seconds,
+            `sum of the draws` = sum(as.matrix(fit)))
 }
 
 # A first run loads the packages that later ones use.
 invisible(summary(run(seconds = 0)))
-times <- stack_rows(c(1, 16), function(workers) part(workers, time_workers(workers)))
-if (NROW(times) == 2) times$`speed-up` <- times$seconds[1] / times$seconds
-print_table(times, "A target that sleeps for 20 ms, with four chains and ess = 400")
+print_table(stack_rows(c("plain", "costly"), function(kind) {
+  part(kind, {
+    times <- stack_rows(c(1, 16), time_workers, costly = kind == "costly")
+    times$`speed-up` <- times$seconds[1] / times$seconds
+    times
+  })
+}), "A target that sleeps for 20 ms, with four chains and ess = 400")
 
 # The megabytes that this session writes to its sockets while it evaluates `code`.
 megabytes_sent <- function(code) {
