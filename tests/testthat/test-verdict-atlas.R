@@ -29,9 +29,24 @@ test_that("too few crossings are named", {
 
 test_that("modes that max_modes left out are named", {
   skip_on_cran()
-  run <- verdict_of(two_gaussians(apart = 40), function() runif(6, -10, 50), warmup = 5000,
-                    iter = 1000, control = ptwalk_control(max_modes = 1))
+  # A single curve could hold a few modes, but not this many.
+  run <- verdict_of(scattered_modes(30), function() runif(2, 0, 12), warmup = 5000, iter = 1000,
+                    control = ptwalk_control(max_modes = 1))
   expect_match(vapply(run$warnings, conditionMessage, ""), "max_modes", all = FALSE)
+})
+
+test_that("a mode that was found is drawn from, or the run warns, even if a fit has lost it", {
+  skip_on_cran()
+  corners <- function(x) {
+    terms <- -colSums((x - 40 * diag(6))^2) / 2
+    max(terms) + log(sum(exp(terms - max(terms))))
+  }
+  for (seed in 1:8) {
+    run <- verdict_of(corners, function() runif(6, -10, 50), warmup = 5000, iter = 1000,
+                      control = ptwalk_control(max_modes = 1), seed = seed)
+    drawn <- tabulate(max.col(as.matrix(run$value), "first"), 6)
+    expect_true(all(drawn > 0) || "ptwalk_coverage_warning" %in% run$classes)
+  }
 })
 
 test_that("mass that warm-up never saw is named", {

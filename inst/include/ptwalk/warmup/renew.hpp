@@ -12,8 +12,8 @@ namespace ptwalk {
 
 namespace detail {
 
-// What the kernel lacks: of the draws, whose `log_rho` is given, of the sightings, and of the
-// regions that have had no draws.
+// What the kernel lacks: of the regions, of the draws, whose `log_rho` is given, and of the finds.
+// A find counts even if it once had a chart, since a later fit may have lost it.
 inline Shortfall find_shortfall(const Adaptation& adaptation, const Vector& log_rho) {
   const Kernel& kernel = adaptation.kernel;
   const Warmup& warmup = adaptation.warmup;
@@ -30,10 +30,15 @@ inline Shortfall find_shortfall(const Adaptation& adaptation, const Vector& log_
     if (log_rho[i] > level) shortfall.add(log_rho[i], shares[i]);
   }
   const AtlasDensity density(kernel.atlas);
-  for (const Sighting& sighting : adaptation.search.tails.sightings) {
-    const double own = sighting.point.log_density - density(sighting.point.x);
-    if (own > level && !adaptation.search.is_flawed(sighting.point))
-      shortfall.add(own, std::exp(sighting.log_mass - total));
+  const Search& search = adaptation.search;
+  const auto add_if_lacking = [&](const Point& point, double log_mass) {
+    const double own = point.log_density - density(point.x);
+    if (own > level && !search.is_flawed(point)) shortfall.add(own, std::exp(log_mass - total));
+  };
+  for (const Sighting& sighting : search.tails.sightings)
+    add_if_lacking(sighting.point, sighting.log_mass);
+  for (const Peak& peak : search.peaks) {
+    if (peak.smooth()) add_if_lacking(peak.top, peak.log_mass);
   }
   return shortfall;
 }
