@@ -42,8 +42,8 @@ struct Terrain {
 
 struct Emulator {
   std::vector<Terrain> terrains;
-  double surplus =
-      0;  // of its log mass over the target's: what it has made up, far from its values
+  // Of its log mass over the target's: what it has made up, far from its values.
+  double surplus = 0;
 
   int nearest(const Vector& x) const {
     Vector z;
@@ -109,18 +109,18 @@ inline void fit_terrain(Terrain& terrain, const Draws& lessons, std::vector<int>
   });
   double top = -infinity;
   for (const int i : own) top = std::max(top, lessons.log_density[i]);
-  Draws near;   // in the frame
-  Draws knots;  // likewise, with their excesses
+  Draws nearby;  // in the frame
+  Draws knots;   // likewise, with their excesses
   std::vector<double> depths;
   for (const int i : own) {
     const double value = lessons.log_density[i];
     const double normal = terrain.log_normal(lessons.matrix().col(i), z);
     const double depth = (top - value) / bulk;
-    if (knots.size() == most_knots || near.size() == most_knots) break;
+    if (knots.size() == most_knots || nearby.size() == most_knots) break;
     if (knots.size() > 0 && (knots.matrix().colwise() - z).colwise().norm().minCoeff() < least_gap)
       continue;
     const bool is_near = z.squaredNorm() < 2 * bulk;
-    if (is_near) near.add(z, value);
+    if (is_near) nearby.add(z, value);
     // A value that is far down matters only if the normal has it high.
     if (!(depth < (is_near ? 3 : 1.3))) continue;
     knots.add(z, value - normal);
@@ -137,7 +137,7 @@ inline void fit_terrain(Terrain& terrain, const Draws& lessons, std::vector<int>
       fit_process({knots.matrix(), excesses, (2 * as_vector(depths).array()).pow(6)}, poll);
   if (fit.errors.size() == 0) return;
   terrain.excess = fit.process;
-  if (near.size() > 0) terrain.inside = fit_support(near, poll);
+  if (nearby.size() > 0) terrain.inside = fit_support(nearby, poll);
   terrain.ceiling = excesses.maxCoeff();
   // The mean error sets the refusals, and a few large ones would swamp a mean of squares.
   terrain.error = std::sqrt(pi / 2) * fit.errors.cwiseAbs().dot(typical) / typical.sum();

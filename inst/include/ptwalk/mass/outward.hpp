@@ -47,8 +47,8 @@ class OutwardWalk {
   static constexpr double notable = 7;  // a step with a thousandth of the mass is a sighting
 
   struct Walk {
-    int coordinate;
-    double step;  // the next, with its sign
+    int coordinate = 0;
+    double step = 0;  // the next, with its sign
     Point here;
     double log_share = 0;  // of the mass, in its last step
     bool crossed = false;
