@@ -126,11 +126,11 @@ Other scouts explore beyond the starts, and often find more than the basin promi
 \section{A costly target}{
 
 With \code{costly = TRUE}, the values that have been paid for teach an emulator of the log density,
-for up to 20 parameters. The atlas is fitted to that, and climbs stop where it knows the way. The
-target still decides every move, so the draws are exact, and the verdict is the same. Where the
-emulator proves poor, the run goes on without it. The sampler may take some milliseconds of its
-own for each call. Most of the saving is in the search, so give \code{basin} if there could be a mode
-that few starts lead to.
+for up to 20 parameters. The atlas is fitted to that, climbs stop where it knows the way, and it
+screens the proposals. The target still decides every move, so the draws are exact, and the
+verdict is the same. Where the emulator proves poor, the run goes on without it. The sampler may
+take some milliseconds of its own for each call. The search is brief, so give \code{basin} if there
+could be a mode that few starts lead to.
 }
 
 \section{The penalty move}{
