@@ -10,6 +10,15 @@ two_gaussians <- function(weight = 0.3, apart = 12, sds = c(1, 0.5)) {
   }
 }
 
+# Equal round Gaussians, one at each column of `centres`. It is not normalised.
+normals_at <- function(centres, sd) {
+  force(centres)
+  function(x) {
+    terms <- -colSums((centres - x)^2) / (2 * sd^2)
+    max(terms) + log(sum(exp(terms - max(terms))))
+  }
+}
+
 # ptwalk() on a disguise of the problem, which keeps its weights and its evidence. The fit's
 # `reveal(y)` takes draws back to the problem's own parameters.
 disguised_run <- function(target, init, ..., lower = -Inf, upper = Inf, seed = test_seed()) {
@@ -77,9 +86,5 @@ wide_fit <- function() {
 
 # Narrow, equal modes in the square from 0 to 12, in no pattern.
 scattered_modes <- function(count) {
-  centres <- withr::with_seed(1, matrix(runif(2 * count, 0, 12), 2))
-  function(x) {
-    terms <- -colSums((centres - x)^2) / (2 * 0.05^2)
-    max(terms) + log(sum(exp(terms - max(terms))))
-  }
+  normals_at(withr::with_seed(1, matrix(runif(2 * count, 0, 12), 2)), sd = 0.05)
 }

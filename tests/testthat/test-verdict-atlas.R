@@ -37,10 +37,7 @@ test_that("modes that max_modes left out are named", {
 
 test_that("a mode that was found is drawn from, or the run warns, even if a fit has lost it", {
   skip_on_cran()
-  corners <- function(x) {
-    terms <- -colSums((x - 40 * diag(6))^2) / 2
-    max(terms) + log(sum(exp(terms - max(terms))))
-  }
+  corners <- normals_at(40 * diag(6), sd = 1)
   for (seed in 1:8) {
     run <- verdict_of(corners, function() runif(6, -10, 50), warmup = 5000, iter = 1000,
                       control = ptwalk_control(max_modes = 1), seed = seed)
