@@ -53,7 +53,7 @@ sanitize:
 	@mkdir -p $(BUILD)/library
 	@Rscript tools/dependencies.R LinkingTo
 	@$(MAKE) --no-print-directory --output-sync -j$(JOBS) sanitize-thread sanitize-address
-	diff $(BUILD)/sanitize-thread.txt $(BUILD)/sanitize-address.txt
+	cmp $(BUILD)/sanitize-thread.txt $(BUILD)/sanitize-address.txt
 
 # The optimiser is slow on code that is full of checks, so the second has little of it.
 SANITIZE_thread := -O1 -fsanitize=thread

@@ -1,7 +1,7 @@
 // Drives every method of the core over awkward targets, for `make sanitize`. The sanitizers find
 // most faults. This checks only that failures arrive as promised, and that the runs reach the parts
-// that they are here for. It prints a sum of each run's draws, which must be the same for any
-// number of threads, the program's argument.
+// that they are here for. It prints each run's draws, which must be the same for any number of
+// threads, the program's argument.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
@@ -98,9 +98,15 @@ ptwalk::Sample run(const Problem& problem, Method method) {
   return ptwalk::sample(problem.target, some_starts(8, problem.dimension), options);
 }
 
+// Every value exactly, on one line.
+void print_draws(const Matrix& draws) {
+  for (ptwalk::Index i = 0; i < draws.size(); ++i) std::printf("%a ", draws(i));
+  std::printf("\n");
+}
+
 bool gives_draws(const Problem& problem, Method method) {
   const ptwalk::Sample sample = run(problem, method);
-  for (const Matrix& draws : sample.draws) std::printf("%a ", draws.sum());
+  for (const Matrix& draws : sample.draws) print_draws(draws);
   std::printf("%.0f\n", static_cast<double>(sample.tally.evaluations));
   return sample.draws[0].rows() == 333 && sample.draws[0].allFinite();
 }
@@ -128,7 +134,7 @@ bool reaches(const Target& target, const ptwalk::Layout& layout, const Matrix& s
   const ptwalk::DensityCopies copies(density, threads);
   for (bool more = true; more;) more = ptwalk::advance_run(run, copies.all(), 0.01, {threads});
   ptwalk::summarise_modes(run);
-  std::printf("%a\n", run.kept[0].draws.matrix().sum());
+  print_draws(run.kept[0].draws.matrix());
   return reach(run);
 }
 
